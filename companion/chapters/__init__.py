@@ -1,0 +1,1 @@
+"""What the book's chapters call beyond the public interface. It changes with the book."""

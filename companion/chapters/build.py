@@ -1,0 +1,53 @@
+"""Execute the book's sources into notebooks that change only when a result does.
+
+Run as ``python -m companion.chapters.build book/machine-tools.py ...``.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import jupytext
+import nbformat
+import papermill
+
+
+def execute(source: Path) -> None:
+    """Run a jupytext source, and write the notebook beside it."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "run.ipynb"
+        nbformat.write(jupytext.read(source), path)
+        papermill.execute_notebook(
+            path, path, cwd=source.parent, kernel_name="python3", progress_bar=False
+        )
+        notebook = nbformat.read(path, as_version=4)
+    nbformat.write(tidy(notebook), source.with_suffix(".ipynb"))
+
+
+def tidy(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
+    """Drop what differs between runs, and move each figure's words to where MyST-NB reads them."""
+    notebook.metadata = {
+        "kernelspec": notebook.metadata["kernelspec"],
+        "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+    }
+    for index, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{index}"
+        cell.metadata = {"tags": cell.metadata["tags"]} if cell.metadata.get("tags") else {}
+        figures = [out for out in cell.get("outputs", []) if "image/png" in out.get("data", {})]
+        if len(figures) > 1 or any("alt" not in figure.metadata for figure in figures):
+            raise ValueError(f"Draw one figure per cell, and pass it to show():\n{cell.source}")
+        for figure in figures:
+            cell.metadata["mystnb"] = {
+                "figure": {"caption": figure.metadata["caption"]},
+                "image": {"alt": figure.metadata["alt"]},
+            }
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr":
+                raise ValueError(f"This cell warned:\n{cell.source}\n\n{output.text}")
+    return notebook
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:]:
+        print(f"Executing {name}", flush=True)
+        execute(Path(name))

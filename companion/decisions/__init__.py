@@ -1,0 +1,1 @@
+"""A forecast and costs in, a plan out."""

@@ -1,0 +1,116 @@
+"""Find the global minimum of an expected cost over an age or interval."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from companion.decisions.plan import Plan
+from companion.forecast import Forecast
+
+Cost = Callable[[np.ndarray], np.ndarray]  # from times to their averages, as ``averaged`` gives
+
+_BATCHES = 10
+_LEAST_SAVING = 1e-6  # a smaller share is within the error of the quadrature
+_POLISHED = 3
+_NOISY = 0.02
+_CURVE = np.linspace(0.1, 2.5, 121)
+
+
+def averaged(values: np.ndarray) -> np.ndarray:
+    """Reduce the draws to their mean, followed by the means of ten runs of them."""
+    runs = np.array_split(values, _BATCHES) if len(values) >= 2 * _BATCHES else [values] * _BATCHES
+    with np.errstate(over="ignore"):
+        return np.stack([part.mean(axis=0) for part in (values, *runs)])
+
+
+def check_forecast(forecast: object) -> Forecast:
+    """Return ``forecast``, if it is one."""
+    if not isinstance(forecast, Forecast):
+        raise TypeError(
+            f"A decision needs a Forecast, not a {type(forecast).__name__}. "
+            "Make one with fit.forecast(...) or Forecast.weibull(shape, scale)."
+        )
+    return forecast
+
+
+def best_plan(
+    choice: str,
+    cost: Cost,
+    grid: np.ndarray,
+    unplanned: np.ndarray,
+    forecasts: Sequence[Forecast],
+    never: str,
+) -> Plan:
+    """Search the grid, polish its best dips, and set them against the ``unplanned`` cost.
+
+    ``never`` is the reason to give if planned work does not pay.
+    """
+    optimum = _minimise(cost, grid) if len(grid) else math.inf
+    at_optimum = unplanned if optimum == math.inf else cost(np.array([optimum]))[:, 0]
+    if not at_optimum[0] < unplanned[0] * (1 - _LEAST_SAVING):
+        optimum, at_optimum = math.inf, unplanned
+    planned = optimum < math.inf
+    times = (optimum if planned else max(each._typical_life for each in forecasts)) * _CURVE
+    times[np.argmin(np.abs(_CURVE - 1))] = optimum if planned else times[_CURVE.searchsorted(1)]
+    optimum_error = _optimum_error(cost, optimum) if planned else 0.0
+    cost_error = _error(at_optimum)
+
+    notes = list(dict.fromkeys(note for each in forecasts for note in each.notes))
+    if not planned:
+        notes.append(never)
+    elif optimum > (seen := min(each.observed_until for each in forecasts)):
+        notes.append(
+            f"The optimum lies beyond the greatest age in the records, {seen:.4g}, so it rests on "
+            "the model's form and its priors."
+        )
+    if cost_error > _NOISY * at_optimum[0] or optimum_error > _NOISY * optimum:
+        notes.append(
+            f"The Monte Carlo error is over {_NOISY:.0%}: the cost curve is flat, or a few "
+            "extreme draws sway it. Use more draws, or firmer priors."
+        )
+    return Plan(
+        optimum=optimum,
+        cost=float(at_optimum[0]),
+        run_to_failure_cost=float(unplanned[0]),
+        curve=pd.DataFrame({"cost": cost(times)[0]}, pd.Index(times, name=choice)),
+        optimum_error=optimum_error,
+        cost_error=cost_error,
+        notes=tuple(notes),
+    )
+
+
+def _minimise(cost: Cost, grid: np.ndarray) -> float:
+    values = cost(grid)[0]
+    padded = np.pad(values, 1, constant_values=np.inf)
+    dips = np.flatnonzero((values < padded[:-2]) & (values <= padded[2:]))
+    best, least = math.inf, math.inf
+    for dip in dips[np.argsort(values[dips], kind="stable")[:_POLISHED]]:
+        low, time, high = grid[[max(dip - 1, 0), dip, min(dip + 1, len(grid) - 1)]]
+        value = values[dip]
+        # Zooming in, unlike Brent's method, is not misled by kinks, jumps or infinite costs.
+        while high > low * (1 + 1e-7):
+            trials = np.unique([*np.geomspace(low, time, 4), *np.geomspace(time, high, 4)])
+            costs = cost(trials)[0]
+            at = int(costs.argmin())
+            low, time, high = trials[[max(at - 1, 0), at, min(at + 1, len(trials) - 1)]]
+            value = costs[at]
+        if value < least:
+            best, least = float(time), value
+    return best
+
+
+def _error(averages: np.ndarray) -> float:
+    if not np.isfinite(averages).all():
+        return 0.0
+    scale = np.abs(averages).max() or 1.0
+    return float(scale * ((averages[1:] - averages[0]) / scale).std(ddof=1) / math.sqrt(_BATCHES))
+
+
+def _optimum_error(cost: Cost, optimum: float) -> float:
+    """Divide the error of the curve's slope by its curvature."""
+    step = 0.02
+    below, at, above = cost(optimum * np.exp([-step, 0, step])).T
+    bend = below[0] - 2 * at[0] + above[0]
+    return float(optimum * step * _error((above - below) / 2) / bend) if bend > 0 else 0.0

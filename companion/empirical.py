@@ -1,0 +1,68 @@
+"""Estimates from the records alone, with no model, to set beside a fit."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from companion.checks import ConvergenceWarning
+from companion.records.lifetimes import Lifetimes
+
+_MOST_STEPS = 100_000
+
+
+def kaplan_meier(lives: Lifetimes) -> pd.Series:
+    """Estimate the survival curve, ignoring covariates.
+
+    Late entries join the risk set when they enter. A failure between inspections is shared out
+    over its window (Turnbull's estimate), so the curve is known only at the windows' ends.
+
+    Parameters
+    ----------
+    lives : Lifetimes
+
+    Returns
+    -------
+    pandas.Series
+        The share surviving just after each age at which it may drop.
+
+    Examples
+    --------
+    >>> lives = cp.read_lifetimes(pd.DataFrame({"time": [2, 3, 5, 7], "event": [1, 0, 1, 0]}))
+    >>> cp.kaplan_meier(lives).to_dict()
+    {2.0: 0.75, 5.0: 0.375}
+    """
+    failed = lives.failed
+    ages = np.unique(lives.time_upper[failed])
+    size, count = len(ages) + 1, lives.count.astype(float)
+    # A failure lies at one of the ages from ``first`` up to ``last``.
+    last = ages.searchsorted(lives.time_upper[failed]) + 1
+    first = np.minimum(ages.searchsorted(lives.time[failed], side="right"), last - 1)
+    entering = np.bincount(ages.searchsorted(lives.entry, side="right"), count, size)
+    leaving = np.bincount(ages.searchsorted(lives.time[~failed], "right"), count[~failed], size)
+    present = np.cumsum(entering - leaving)[:-1]
+
+    hazard = np.full(len(ages), 1 / size)
+    for _ in range(_MOST_STEPS):
+        # Capped below 1, so that those who enter after a wipe-out can still be shared out.
+        surviving = np.append(1.0, np.cumprod(1 - np.minimum(hazard, 1 - 1e-3 / count.sum())))
+        deaths = _shared_out(surviving, first, last, count[failed])
+        at_risk = present - (np.cumsum(deaths) - deaths)
+        before, hazard = hazard, (deaths / np.maximum(at_risk, 1e-12)).clip(0, 1)
+        if np.abs(hazard - before).max(initial=0) < 1e-7:
+            break
+    else:
+        warnings.warn("The Turnbull estimate has not settled.", ConvergenceWarning, stacklevel=2)
+    return pd.Series(np.cumprod(1 - hazard), pd.Index(ages, name="age"), name="survival")
+
+
+def _shared_out(
+    surviving: np.ndarray, first: np.ndarray, last: np.ndarray, count: np.ndarray
+) -> np.ndarray:
+    """Return the expected failures at each age, given a survival curve."""
+    size, known = len(surviving), last - first == 1
+    deaths = np.bincount(first[known], count[known], size)[:-1]
+    first, last = first[~known], last[~known]
+    share = count[~known] / np.maximum(surviving[first] - surviving[last], 1e-300)
+    covering = np.cumsum(np.bincount(first, share, size) - np.bincount(last, share, size))
+    return deaths - np.diff(surviving) * np.maximum(covering[:-1], 0)

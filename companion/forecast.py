@@ -1,0 +1,191 @@
+"""Posterior draws of a cumulative hazard: all that a replacement decision sees."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+LOG_REACH = 512.0  # times from e^-512 to e^512 of the typical life stand for 0 to infinity
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Forecast(ABC):
+    """The failures to expect of one unit, from age zero.
+
+    Each draw is one possible truth about the fleet. Whatever varies from one new unit to the next
+    is averaged inside the draw.
+
+    Attributes
+    ----------
+    observed_until : float
+        The greatest age in the records. Beyond it, the forecast rests on the model's form.
+    notes : tuple of str
+        Cautions, which pass on to any plan.
+
+    Examples
+    --------
+    >>> cp.Forecast.weibull(shape=2, scale=100).cumulative_hazard([50, 100])
+    array([[0.25, 1.  ]])
+    """
+
+    observed_until: float = math.inf
+    notes: tuple[str, ...] = ()
+
+    @staticmethod
+    def weibull(shape: ArrayLike, scale: ArrayLike) -> "Forecast":
+        """Make the forecast H(t) = (t / scale)^shape.
+
+        Parameters
+        ----------
+        shape, scale : float or array
+            Known values, or equally likely draws from elsewhere.
+
+        Returns
+        -------
+        Forecast
+
+        Examples
+        --------
+        >>> cp.Forecast.weibull(shape=[1, 2], scale=10).cumulative_hazard([20])
+        array([[2.],
+               [4.]])
+        """
+        shapes, scales = _positive_draws("shape", shape), _positive_draws("scale", scale)
+        if len({len(shapes), len(scales)} - {1}) > 1:
+            raise ValueError(f"shape has {len(shapes)} draws and scale has {len(scales)}.")
+        shapes, scales = np.broadcast_arrays(shapes, scales)
+        return PowerLaw(shapes, -shapes * np.log(scales))
+
+    def cumulative_hazard(self, times: ArrayLike) -> np.ndarray:
+        """Return the cumulative hazard; for counts, the expected count per unit of exposure.
+
+        Parameters
+        ----------
+        times : array
+            Ages, in the records' unit.
+
+        Returns
+        -------
+        numpy.ndarray
+            Draws × times.
+
+        Examples
+        --------
+        >>> cp.Forecast.weibull(2, 10).cumulative_hazard([0, 10, 30])
+        array([[0., 1., 9.]])
+        """
+        with np.errstate(over="ignore", divide="ignore"):
+            return self._hazard(_checked_times(times))
+
+    def survival(self, times: ArrayLike) -> np.ndarray:
+        """Return the chance of no failure by each age.
+
+        Parameters
+        ----------
+        times : array
+
+        Returns
+        -------
+        numpy.ndarray
+            Draws × times. The mean over the draws is the predictive probability.
+
+        Examples
+        --------
+        >>> cp.Forecast.weibull(2, 10).survival([0, 10]).round(3)
+        array([[1.   , 0.368]])
+        """
+        return np.exp(-self.cumulative_hazard(times))
+
+    def expected_failures(self, times: ArrayLike) -> np.ndarray:
+        """Return the expected number of failures if each is repaired to as bad as old.
+
+        This is the cumulative hazard, except for a new unit under a frailty: survival favours
+        the sound units, while repair keeps the weak ones in service.
+
+        Parameters
+        ----------
+        times : array
+
+        Returns
+        -------
+        numpy.ndarray
+            Draws × times.
+
+        Examples
+        --------
+        >>> cp.Forecast.weibull(2, 10).expected_failures([30])
+        array([[9.]])
+        """
+        with np.errstate(over="ignore", divide="ignore"):
+            return self._failures(_checked_times(times))
+
+    @abstractmethod
+    def _hazard(self, times: np.ndarray) -> np.ndarray: ...
+
+    def _failures(self, times: np.ndarray) -> np.ndarray:
+        return self._hazard(times)
+
+    @abstractmethod
+    def _final_rate(self) -> np.ndarray:
+        """Return each draw's failures per unit of time under minimal repair, in the limit."""
+
+    @cached_property
+    def _typical_life(self) -> float:
+        """The age by which half of all units have failed. Searches are laid out around it."""
+        low, high = -170.0, 170.0
+        for _ in range(21):
+            ages = np.linspace(low, high, 5)
+            passed = int((self.survival(np.exp(ages[1:-1])).mean(axis=0) > 0.5).sum())
+            low, high = ages[passed], ages[passed + 1]
+        return math.exp(low)
+
+    def __repr__(self) -> str:
+        return f"Forecast({len(self._final_rate())} draws, median life {self._typical_life:.4g})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PowerLaw(Forecast):
+    """H(t) = rate × t^shape in each draw."""
+
+    shape: np.ndarray
+    log_rate: np.ndarray
+
+    def _log_failures(self, times: np.ndarray) -> np.ndarray:
+        return self.log_rate[:, None] + self.shape[:, None] * np.log(times)
+
+    def _failures(self, times: np.ndarray) -> np.ndarray:
+        return np.exp(self._log_failures(times))
+
+    def _hazard(self, times: np.ndarray) -> np.ndarray:
+        return self._failures(times)
+
+    def _final_rate(self) -> np.ndarray:
+        steady = np.exp(np.where(self.shape == 1, self.log_rate, -np.inf))
+        return np.where(self.shape > 1, np.inf, steady)
+
+
+def _numbers(name: str, values: ArrayLike) -> np.ndarray:
+    try:
+        numbers = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a number or a list of them, not {values!r}.") from None
+    if numbers.ndim > 1:
+        raise ValueError(f"{name} must be a flat list, not an array of shape {numbers.shape}.")
+    return numbers
+
+
+def _checked_times(times: ArrayLike) -> np.ndarray:
+    ages = _numbers("times", times)
+    if (bad := ~(np.isfinite(ages) & (ages >= 0))).any():
+        raise ValueError(f"times must be finite ages of 0 or more, not {ages[bad][0]}.")
+    return ages
+
+
+def _positive_draws(name: str, values: ArrayLike) -> np.ndarray:
+    draws = _numbers(name, values)
+    if not (draws.size and (np.isfinite(draws) & (draws > 0)).all()):
+        raise ValueError(f"{name} must be positive and finite, not {values!r}.")
+    return draws

@@ -1,0 +1,272 @@
+"""How well fits predict: DIC, leave-one-out and held-out densities."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from companion.checks import ConvergenceWarning, checked_seed, listed, whole
+from companion.inference.chains import Sampling
+from companion.inference.diagnostics import Estimate, array_stats, batched, estimate
+from companion.inference.fit import Fit
+from companion.records.base import Records
+
+PARETO_LIMIT = 0.7
+
+
+@dataclass(frozen=True)
+class Dic:
+    """The deviance information criterion: lower is better.
+
+    Attributes
+    ----------
+    dic, mean_deviance, effective_parameters : Estimate
+        The first is the sum of the other two.
+    """
+
+    dic: Estimate
+    mean_deviance: Estimate
+    effective_parameters: Estimate
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Loo:
+    """How well each unit is predicted from all the others: higher is better.
+
+    Attributes
+    ----------
+    elpd : float
+        The sum of the units' log predictive densities.
+    se : float
+        Its standard error over units like these.
+    pointwise : pandas.DataFrame
+        Each unit's ``elpd``, and its ``pareto_k``. Above 0.7, that unit's figure is unreliable.
+    """
+
+    elpd: float
+    se: float
+    pointwise: pd.DataFrame
+
+    def __repr__(self) -> str:
+        worst = self.pointwise["pareto_k"].max()
+        return f"Loo(elpd={self.elpd:.1f}, se={self.se:.1f}, largest Pareto k={worst:.2f})"
+
+
+def dic(fit: Fit) -> Dic:
+    """Compute the DIC, given each unit's own rate.
+
+    The plug-in point is the posterior mean of the shape, the effects and the log rates, which
+    makes the effective number of parameters free of the units.
+
+    Parameters
+    ----------
+    fit : Fit
+
+    Returns
+    -------
+    Dic
+
+    Examples
+    --------
+    >>> round(cp.dic(cp.WeibullPH().fit(tools, seed=1)).effective_parameters.value)
+    5
+    """
+    likelihood = fit.model._likelihood(fit)
+    deviance = -2 * likelihood.of_draws()
+
+    def effective(rows: np.ndarray) -> float:
+        return deviance[rows].mean() + 2 * likelihood.at_mean(rows)
+
+    return Dic(
+        dic=batched(lambda rows: deviance[rows].mean() + effective(rows), len(deviance)),
+        mean_deviance=estimate(deviance.reshape(fit._shape)),
+        effective_parameters=batched(effective, len(deviance)),
+    )
+
+
+def loo(fit: Fit) -> Loo:
+    """Leave out one unit at a time, by Pareto-smoothed importance sampling.
+
+    The unit's own rate is integrated out, so the question is how well a new unit is predicted.
+
+    Parameters
+    ----------
+    fit : Fit
+
+    Returns
+    -------
+    Loo
+
+    Warns
+    -----
+    ConvergenceWarning
+        If a unit is so influential that its Pareto k is above 0.7.
+
+    Examples
+    --------
+    >>> lives = cp.read_lifetimes("data/machine_tools.csv", time="life")
+    >>> round(cp.loo(cp.WeibullPH().fit(lives, seed=1)).elpd)
+    -97
+    """
+    result = _loo(fit)
+    if len(doubtful := result.pointwise.index[result.pointwise["pareto_k"] > PARETO_LIMIT]):
+        warnings.warn(
+            f"The leave-one-out figures of units {listed(doubtful)} are unreliable: each sways "
+            "the fit too much. Refit without them and use held_out_density.",
+            ConvergenceWarning,
+            stacklevel=2,
+        )
+    return result
+
+
+def _loo(fit: Fit) -> Loo:
+    likelihood = fit.model._likelihood(fit)
+    rows = [_left_out(values) for block in likelihood.left_out() for values in block.T]
+    pointwise = pd.DataFrame(rows, likelihood.units.rename("unit"), ["elpd", "pareto_k"])
+    return Loo(float(pointwise["elpd"].sum()), _spread_of_sum(pointwise["elpd"]), pointwise)
+
+
+def _left_out(log_likelihood: np.ndarray) -> tuple[float, float]:
+    try:
+        log_weights, pareto_k = array_stats().psislw(log_likelihood, r_eff=1.0)
+    except ValueError:
+        # The tail is flat, or too short to fit. Plain weights will do if they are nearly even.
+        log_weights = -log_likelihood - np.logaddexp.reduce(-log_likelihood)
+        pareto_k = 0.0 if np.exp(log_weights.max()) * len(log_weights) < 2 else np.inf
+    return float(np.logaddexp.reduce(log_weights + log_likelihood)), float(pareto_k)
+
+
+def _spread_of_sum(values: pd.Series) -> float:
+    return float(np.sqrt(len(values) * values.var(ddof=0)))
+
+
+def compare(fits: Mapping[str, Fit]) -> pd.DataFrame:
+    """Tabulate DIC and leave-one-out for several fits of the same records.
+
+    Parameters
+    ----------
+    fits : dict from name to Fit
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``mean_deviance``, ``effective_parameters`` and ``dic``; then ``elpd``, how far it is
+        ``behind`` the best, that gap's standard error ``behind_se``, and ``unreliable_units``,
+        the number with a Pareto k above 0.7. A gap under two standard errors settles nothing.
+
+    Examples
+    --------
+    >>> fits = {name: cp.WeibullPH(name).fit(tools, seed=1) for name in ["none", "gamma"]}
+    >>> cp.compare(fits).index.tolist()
+    ['none', 'gamma']
+    """
+    if not isinstance(fits, Mapping) or not fits:
+        raise TypeError('Give a dict from names to fits, such as {"plain": fit, "frail": other}.')
+    check_same_records(*fits.values())
+    results = {name: _loo(fit) for name, fit in fits.items()}
+    best = max(results.values(), key=lambda result: result.elpd)
+    rows = {}
+    for name, result in results.items():
+        deviances = dic(fits[name])
+        rows[name] = {
+            "mean_deviance": deviances.mean_deviance.value,
+            "effective_parameters": deviances.effective_parameters.value,
+            "dic": deviances.dic.value,
+            "elpd": result.elpd,
+            "behind": best.elpd - result.elpd,
+            "behind_se": _spread_of_sum(best.pointwise["elpd"] - result.pointwise["elpd"]),
+            "unreliable_units": int((result.pointwise["pareto_k"] > PARETO_LIMIT).sum()),
+        }
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def check_same_records(first: Fit, *others: Fit) -> None:
+    """Refuse to compare fits of different data. The covariates may differ."""
+    if not all(first.records._same_rows(other.records) for other in others):
+        raise ValueError(
+            "These fits are of different records, so their likelihoods cannot be compared. "
+            "Fit every model to the same rows, in the same units."
+        )
+
+
+def held_out_density(fit: Fit, records: Records) -> Estimate:
+    """Compute the joint log predictive density of units that the fit has not seen.
+
+    Parameters
+    ----------
+    fit : Fit
+    records
+        New units, read with the same covariates. Their labels are not matched to the fit's.
+
+    Returns
+    -------
+    Estimate
+
+    Examples
+    --------
+    >>> fit = cp.WeibullPH().fit(cp.read_lifetimes("data/machine_tools.csv", time="life"), seed=1)
+    >>> round(cp.held_out_density(fit, cp.read_lifetimes(pd.DataFrame({"time": [40]}))).value)
+    -4
+    """
+    fit.model._check(records)
+    records = replace(records, covariates=fit.records.covariates.applied_to(records.covariates))
+    log_density = fit.model._likelihood(fit).of_new(records)
+    if (top := log_density.max()) == -np.inf:
+        return Estimate(-np.inf, 0.0)
+    mean, error = estimate(np.exp(log_density - top).reshape(fit._shape))
+    return Estimate(float(top + np.log(mean)), error / mean)
+
+
+def random_splits(
+    models: Mapping[str, Any],
+    records: Records,
+    *,
+    held_out: int,
+    splits: int = 100,
+    draws: int = 1000,
+    seed: int | None = None,
+) -> pd.DataFrame:
+    """Hold out random units, refit every model, and score the predictions.
+
+    Parameters
+    ----------
+    models : dict from name to model
+    records
+    held_out : int
+        The number of units to predict in each split.
+    splits : int
+    draws : int
+        For each of the four chains of each fit.
+    seed : int, optional
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per split and a column per model, of :func:`held_out_density`.
+
+    Examples
+    --------
+    >>> cp.random_splits({"plain": cp.WeibullPH()}, tools, held_out=4, splits=3, seed=1).shape
+    (3, 1)
+    """
+    single, rng = records._one_by_one(), np.random.default_rng(checked_seed(seed))
+    if whole("held_out", held_out, 1) >= len(single.units):
+        raise ValueError(f"held_out must leave some of the {len(single.units)} units to fit.")
+    rows, doubtful = [], []
+    for split in range(whole("splits", splits, 1)):
+        held = np.isin(single.unit, rng.choice(single.units, held_out, replace=False))
+        sampling = Sampling(whole("draws", draws, 10), 4, int(rng.integers(2**63)))
+        training, test = single._take(np.flatnonzero(~held)), single._take(np.flatnonzero(held))
+        fits = {name: model._fit(training, sampling) for name, model in models.items()}
+        rows.append({name: held_out_density(fit, test).value for name, fit in fits.items()})
+        doubtful += [f"{name} in split {split}" for name, fit in fits.items() if not fit.converged]
+    if doubtful:
+        warnings.warn(
+            f"Some fits have not converged: {listed(doubtful, 6)}. Try more draws.",
+            ConvergenceWarning,
+            stacklevel=2,
+        )
+    return pd.DataFrame(rows).rename_axis("split")

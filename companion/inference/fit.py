@@ -1,0 +1,210 @@
+"""Posterior draws, with the model and the records that made them."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from companion.checks import finite, listed
+from companion.forecast import Forecast
+from companion.inference import diagnostics
+from companion.inference.diagnostics import LEAST_ESS, R_HAT_LIMIT
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_MOST_CHECKED = 16  # of each variable's elements, the least mixed first
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """What a model's ``fit`` returns.
+
+    Attributes
+    ----------
+    model
+        The model, with its priors.
+    records
+        The data.
+    posterior : xarray.Dataset
+        The draws in the user's units, with ``chain`` and ``draw`` first.
+    seed : int
+        Gives the same draws again, even if ``fit`` was called without one.
+
+    Examples
+    --------
+    >>> fit = cp.WeibullPH().fit(tools, seed=1)
+    >>> fit.posterior["effects"].sizes
+    Frozen({'chain': 4, 'draw': 1000, 'covariate': 3})
+    >>> fit.converged
+    True
+    """
+
+    model: Any
+    records: Any
+    posterior: "xr.Dataset"
+    seed: int
+
+    def summary(self, *, probability: float = 0.9, units: bool = False) -> pd.DataFrame:
+        """Tabulate the posterior, and how far its draws can be trusted.
+
+        Parameters
+        ----------
+        probability : float
+            The mass of the central interval.
+        units : bool
+            Whether to add the rows of quantities that each unit has its own value of.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The ``mean``, ``sd`` and interval, then ``r_hat`` (should be below 1.01), the
+            effective sample sizes ``ess_bulk`` and ``ess_tail`` (should be above 400), and
+            ``mcse``, the Monte Carlo error of the mean.
+
+        Examples
+        --------
+        >>> cp.WeibullPH().fit(tools, seed=1).summary()[["mean", "5%", "95%"]].round()
+                             mean    5%   95%
+        shape                 ...
+        """
+        if not 0 < finite("probability", probability) < 1:
+            raise ValueError(f"probability must lie between 0 and 1, not {probability!r}.")
+        shown = [name for name, x in self.posterior.items() if units or "unit" not in x.dims]
+        parts = [self._quantities(name) for name in shown]
+        values = np.concatenate([values for _, values in parts])
+        flat = values.reshape(len(values), -1)
+        table = {"mean": flat.mean(axis=1), "sd": (flat - flat[:, :1]).std(axis=1, ddof=1)}
+        for level in ((1 - probability) / 2, (1 + probability) / 2):
+            table[f"{100 * level:g}%"] = np.quantile(flat, level, axis=1)
+        table["r_hat"], table["ess_bulk"], table["ess_tail"] = diagnostics.mixing(values)
+        table["mcse"] = diagnostics.errors(values)
+        return pd.DataFrame(table, index=[label for labels, _ in parts for label in labels])
+
+    @property
+    def converged(self) -> bool:
+        """Whether R-hat is below 1.01 and the effective sample sizes are at least 400."""
+        return not self._doubts
+
+    def forecast(
+        self,
+        *,
+        unit: Hashable | None = None,
+        covariates: Mapping[str, Any] | None = None,
+        keeps_rate: bool = False,
+    ) -> Forecast:
+        """Forecast a unit in the records, or a new one, from age zero.
+
+        Parameters
+        ----------
+        unit : label, optional
+            A known unit. Its replacements keep its own rate, and the covariates of its last row
+            unless ``covariates`` gives others.
+        covariates : dict, optional
+            A raw value for each column that the covariates use. Without ``unit``, this is a new
+            unit, whose rate comes from the fleet's distribution of rates.
+        keeps_rate : bool
+            For a new unit under a frailty. By default each replacement has a rate of its own, as
+            tools from a box do. If true, all replacements share one unknown rate, as they do
+            when the machine that holds them is the cause.
+
+        Returns
+        -------
+        Forecast
+
+        Examples
+        --------
+        >>> fit = cp.WeibullPH().fit(tools, seed=1)
+        >>> fit.forecast(unit=1).cumulative_hazard([30, 60]).shape
+        (4000, 2)
+        >>> new = fit.forecast(covariates={"speed": 440, "feed": 0.00472, "depth": 0.029})
+        >>> print(f"{new.survival([30]).mean():.1f}")
+        0.9
+        """
+        if unit is not None and covariates is None:
+            design = self.records._design_of(unit)
+        else:
+            design = self.records.covariates.encode_one(covariates)
+        forecast = self.model._forecast(self, unit, design, keeps_rate)
+        notes = [*self.records._cautions(), *forecast.notes]
+        if not self.converged:
+            notes.append("The fit has not converged, so these figures are not reliable.")
+        return replace(forecast, observed_until=self.records.observed_until, notes=tuple(notes))
+
+    def to_arviz(self) -> "xr.DataTree":
+        """Hand the draws over to ArviZ.
+
+        Returns
+        -------
+        xarray.DataTree
+            The groups ``posterior`` and ``log_likelihood``. The second has each unit's own rate
+            integrated out, so that ArviZ's ``loo`` agrees with :func:`companion.loo`.
+
+        Examples
+        --------
+        >>> list(cp.WeibullPH().fit(tools, seed=1).to_arviz().children)
+        ['posterior', 'log_likelihood']
+        """
+        import xarray as xr
+
+        likelihood = self.model._likelihood(self)
+        values = np.hstack(list(likelihood.left_out())).reshape(*self._shape, -1)
+        pointwise = xr.Dataset(
+            {"records": (("chain", "draw", "unit"), values)},
+            coords={"unit": likelihood.units, **self.posterior[["chain", "draw"]].coords},
+        )
+        return xr.DataTree.from_dict({"posterior": self.posterior, "log_likelihood": pointwise})
+
+    @property
+    def _shape(self) -> tuple[int, int]:
+        return self.posterior.sizes["chain"], self.posterior.sizes["draw"]
+
+    def _flat(self, name: str) -> np.ndarray:
+        """Return a variable with its chains end to end."""
+        values = self.posterior[name].to_numpy()
+        return values.reshape(-1, *values.shape[2:])
+
+    def _generator(self, purpose: str) -> np.random.Generator:
+        """Return a stream that is the same on every call, and unrelated to the chains'."""
+        return np.random.default_rng([*purpose.encode(), self.seed])
+
+    def _quantities(self, name: Hashable) -> tuple[list[str], np.ndarray]:
+        """Return a variable's labels, and its draws as quantities × chain × draw."""
+        variable = self.posterior[name]
+        values = np.moveaxis(np.asarray(variable, float).reshape(*self._shape, -1), 2, 0)
+        if variable.ndim == 2:
+            return [str(name)], values
+        labels = pd.MultiIndex.from_product([variable[dim].values for dim in variable.dims[2:]])
+        return [f"{name}[{', '.join(map(str, label))}]" for label in labels], values
+
+    @cached_property
+    def _doubts(self) -> str:
+        """Say in plain words why the draws cannot be trusted, or nothing if they can."""
+        rows = []
+        for name in self.posterior:
+            labels, values = self._quantities(name)
+            picked = diagnostics.least_mixed(values, _MOST_CHECKED)
+            r_hat, bulk, tail = diagnostics.mixing(values[picked])
+            rows += zip(np.take(labels, picked), r_hat, np.minimum(bulk, tail), strict=True)
+        table = pd.DataFrame(rows, columns=["name", "r_hat", "ess"])
+        apart, few = table[~(table.r_hat < R_HAT_LIMIT)], table[~(table.ess >= LEAST_ESS)]
+        doubts = []
+        if len(apart):
+            doubts.append(
+                f"The chains disagree about {listed(apart.name, 4)} (R-hat up to "
+                f"{apart.r_hat.max():.3f}; it should be below {R_HAT_LIMIT})."
+            )
+        if len(few):
+            doubts.append(
+                f"There are too few independent draws of {listed(few.name, 4)} (as few as "
+                f"{few.ess.min():.0f}; there should be {LEAST_ESS})."
+            )
+        return " ".join(doubts)
+
+    def __repr__(self) -> str:
+        chains, draws = self._shape
+        state = "converged" if self.converged else "NOT converged"
+        return f"Fit({self.model!r}, {chains} chains of {draws} draws, {state})"

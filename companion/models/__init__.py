@@ -1,0 +1,1 @@
+"""A model holds its priors, and turns records into a fit."""

@@ -1,0 +1,129 @@
+"""What all models share: the checks around a fit."""
+
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Mapping
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from companion.checks import ConvergenceWarning, DataWarning, checked_seed, whole
+from companion.forecast import Forecast
+from companion.inference.chains import Sampling
+from companion.inference.fit import Fit
+from companion.inference.likelihood import Likelihood
+from companion.records.base import Records
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Model(ABC):
+    """An immutable set of priors, with a sampler, a forecast and a likelihood."""
+
+    _records: ClassVar[type[Records]]
+
+    def fit(
+        self,
+        records: Records,
+        *,
+        draws: int = 1000,
+        chains: int = 4,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool = True,
+    ) -> Fit:
+        """Draw from the posterior. Warm-up and thinning are chosen by the sampler.
+
+        Parameters
+        ----------
+        records
+            From the reader for this model's kind of data.
+        draws : int
+            The draws to keep from each chain, after warm-up.
+        chains : int
+        seed : int, optional
+            The same seed gives the same draws, whatever the number of threads.
+        threads : int, optional
+            By default, Numba's number: one per core, unless ``NUMBA_NUM_THREADS`` is set.
+        progress : bool
+            Whether to show a bar once a run has taken two seconds.
+
+        Returns
+        -------
+        Fit
+
+        Warns
+        -----
+        ConvergenceWarning
+            If R-hat or an effective sample size says that the draws cannot be trusted.
+        DataWarning
+            If the records hold no failure.
+
+        Examples
+        --------
+        >>> cp.WeibullPH(frailty="gamma").fit(tools, seed=1)
+        Fit(WeibullPH(frailty='gamma'), 4 chains of 1000 draws, converged)
+        """
+        sampling = Sampling(
+            whole("draws", draws, 10),
+            whole("chains", chains, 1),
+            checked_seed(seed),
+            None if threads is None else whole("threads", threads, 1),
+            progress,
+        )
+        fit = self._fit(records, sampling)
+        for caution in records._cautions():
+            warnings.warn(caution, DataWarning, stacklevel=2)
+        if not fit.converged:
+            warnings.warn(
+                f"This fit has not converged: do not base a decision on it. {fit._doubts} "
+                f"Fit again with more draws, such as draws={max(1000, 4 * draws)}. If that does "
+                "not help, use a simpler model or firmer priors.",
+                ConvergenceWarning,
+                stacklevel=2,
+            )
+        return fit
+
+    def _fit(self, records: Records, sampling: Sampling) -> Fit:
+        """Fit without a warning, for callers that report on many fits at once."""
+        self._check(records)
+        return Fit(self, records, self._sample(records, sampling), sampling.seed)
+
+    def _check(self, records: object) -> None:
+        if not isinstance(records, self._records):
+            kind = self._records.__name__
+            raise TypeError(
+                f"{type(self).__name__} needs {kind}, not a {type(records).__name__}. "
+                f"Read the data with read_{kind.lower()} first."
+            )
+
+    @abstractmethod
+    def _sample(self, records: Any, sampling: Sampling) -> "xr.Dataset": ...
+
+    @abstractmethod
+    def _forecast(
+        self, fit: Fit, unit: Hashable | None, design: np.ndarray, keeps_rate: bool
+    ) -> Forecast: ...
+
+    @abstractmethod
+    def _likelihood(self, fit: Fit) -> Likelihood: ...
+
+    def __repr__(self) -> str:
+        given = [f for f in fields(self) if getattr(self, f.name) != f.default]  # type: ignore[arg-type]
+        arguments = ", ".join(f"{f.name}={getattr(self, f.name)!r}" for f in given)
+        return f"{type(self).__name__}({arguments})"
+
+
+def dataset(
+    variables: Mapping[str, tuple[tuple[str, ...], np.ndarray]], **labels: Any
+) -> "xr.Dataset":
+    """Build a posterior from each variable's further dimensions and its chain × draw values."""
+    import xarray as xr
+
+    posterior = xr.Dataset(
+        {name: (("chain", "draw", *dims), values) for name, (dims, values) in variables.items()}
+    )
+    labels |= {name: np.arange(posterior.sizes[name]) for name in ("chain", "draw")}
+    return posterior.assign_coords({name: np.asarray(labels[str(name)]) for name in posterior.dims})

@@ -1,0 +1,128 @@
+"""The distribution that a new unit's rate comes from, and the forecasts that follow from it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from companion.forecast import PowerLaw
+from companion.kernels.mixture import mixture_hazard
+from companion.priors import draw_log_gammas
+
+_UNSEEN_ATOMS = 64
+_NEGLIGIBLE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """Each draw's distinct log rates, in rising order, as ``bounds[draw]:bounds[draw + 1]``."""
+
+    bounds: np.ndarray
+    log_rates: np.ndarray
+    sizes: np.ndarray
+
+    @classmethod
+    def of(cls, log_rates: np.ndarray) -> "Groups":
+        """Find the groups in draws × units of log rates."""
+        ordered = np.sort(log_rates, axis=1)
+        first = np.ones(ordered.shape, bool)
+        first[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
+        sizes = np.diff(np.append(np.flatnonzero(first), first.size))
+        return cls(np.append(0, np.cumsum(first.sum(axis=1))), ordered[first], sizes)
+
+    @classmethod
+    def none(cls, draws: int) -> "Groups":
+        """No groups in any draw."""
+        return cls.of(np.empty((draws, 0)))
+
+    @property
+    def arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The arguments with which the kernels take the groups."""
+        return self.bounds, self.log_rates, self.sizes
+
+    def padded(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return draws × groups of log rates and sizes, with size 0 where a draw has fewer."""
+        counts = np.diff(self.bounds)
+        present = np.arange(counts.max()) < counts[:, None]
+        log_rates, sizes = np.zeros(present.shape), np.zeros(present.shape)
+        log_rates[present], sizes[present] = self.log_rates, self.sizes
+        return log_rates, sizes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GammaMixture(PowerLaw):
+    """Lives whose rates are gamma distributed, with ``log_rate`` the log of their mean."""
+
+    variance: np.ndarray
+
+    def _hazard(self, times: np.ndarray) -> np.ndarray:
+        variance = self.variance[:, None]
+        return np.logaddexp(0, np.log(variance) + self._log_failures(times)) / variance
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DiscreteMixture(PowerLaw):
+    """Lives whose rates take a few values, with ``log_rate`` the log of their mean."""
+
+    bounds: np.ndarray
+    atoms: np.ndarray
+    weights: np.ndarray
+
+    def _hazard(self, times: np.ndarray) -> np.ndarray:
+        return mixture_hazard(self.shape, np.log(times), self.bounds, self.atoms, self.weights)
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """Draws of the base distribution and, under a Dirichlet process, of the groups seen so far.
+
+    Rates are those at the new unit's covariates.
+    """
+
+    shape: np.ndarray
+    log_mean: np.ndarray
+    variance: np.ndarray
+    concentration: np.ndarray | None = None
+    groups: Groups | None = None
+
+    def mixed(self, rng: np.random.Generator) -> PowerLaw:
+        """Forecast lives that each take a fresh rate from the fleet."""
+        if self.concentration is None:
+            return GammaMixture(self.shape, self.log_mean, self.variance)
+        atoms, log_weights, log_mean = self._draw_distribution(rng)
+        order = np.argsort(atoms, axis=1)
+        atoms = np.take_along_axis(atoms, order, axis=1)
+        weights = np.exp(np.take_along_axis(log_weights, order, axis=1))
+        kept = weights > _NEGLIGIBLE
+        weights /= (weights * kept).sum(axis=1, keepdims=True)
+        bounds = np.append(0, np.cumsum(kept.sum(axis=1)))
+        return DiscreteMixture(self.shape, log_mean, bounds, atoms[kept], weights[kept])
+
+    def one_rate(self, rng: np.random.Generator) -> PowerLaw:
+        """Forecast lives that all share one rate, taken from the fleet."""
+        if self.concentration is None:
+            return PowerLaw(self.shape, self._draw_base(rng, 1)[:, 0])
+        atoms, log_weights, _ = self._draw_distribution(rng)
+        chosen = (log_weights + rng.gumbel(size=atoms.shape)).argmax(axis=1)
+        return PowerLaw(self.shape, atoms[np.arange(len(atoms)), chosen])
+
+    def _draw_base(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        shapes = np.repeat(1 / self.variance[:, None], size, axis=1)
+        return draw_log_gammas(rng, shapes) - np.log(shapes) + self.log_mean[:, None]
+
+    def _draw_distribution(self, rng: np.random.Generator) -> tuple[np.ndarray, ...]:
+        """Draw the fleet's rates and their shares, whose mean is the Pólya urn.
+
+        Also returns the log mean rate. The unseen groups enter it at the base's exact mean,
+        because a few draws from a vague base say nothing about that mean.
+        """
+        assert self.concentration is not None
+        seen, sizes = (self.groups or Groups.none(len(self.shape))).padded()
+        log_seen = np.where(sizes > 0, draw_log_gammas(rng, np.maximum(sizes, 1)), -np.inf)
+        each = np.repeat(self.concentration[:, None] / _UNSEEN_ATOMS, _UNSEEN_ATOMS, axis=1)
+        log_unseen = draw_log_gammas(rng, each)
+        log_weights = np.hstack([log_seen, log_unseen])
+        log_weights -= log_weights.max(axis=1, keepdims=True)
+        log_weights -= np.logaddexp.reduce(log_weights, axis=1, keepdims=True)
+        means = np.hstack([seen, np.broadcast_to(self.log_mean[:, None], each.shape)])
+        log_mean = np.logaddexp.reduce(log_weights + means, axis=1)
+        return np.hstack([seen, self._draw_base(rng, _UNSEEN_ATOMS)]), log_weights, log_mean

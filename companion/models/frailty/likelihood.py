@@ -1,0 +1,146 @@
+"""Likelihoods under a frailty fit, for comparing models."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from companion.inference.approximation import Approximation
+from companion.inference.fit import Fit
+from companion.kernels.frailty import NONE, PER_GROUP, PER_UNIT
+from companion.kernels.predictive import (
+    integrated_log_likelihoods,
+    sequential_log_likelihood,
+    unit_log_likelihoods,
+)
+from companion.kernels.priors import unpack_rows
+from companion.models.frailty.concentration import draw_concentration
+from companion.models.frailty.fleet import Groups
+from companion.models.frailty.priors import coordinates
+from companion.models.frailty.problem import Problem
+
+_BLOCK_CELLS = 2_000_000
+_HELD_OUT_REPEATS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class _Draws:
+    """Draws in the sampler's units. ``log_rates`` has one column if all units share a rate."""
+
+    parameters: np.ndarray
+    log_rates: np.ndarray
+    concentration: np.ndarray
+    groups: Groups
+
+
+@dataclass(frozen=True, eq=False)
+class FrailtyLikelihood:
+    """The :class:`~companion.inference.likelihood.Likelihood` of a frailty model."""
+
+    fit: Fit
+    problem: Problem
+
+    @cached_property
+    def units(self) -> pd.Index:
+        """The labels of the units that can be left out."""
+        return self.fit.records._one_by_one().units
+
+    def of_draws(self) -> np.ndarray:
+        """Return the log likelihood given every unit's rate, under each draw."""
+        return _total(_given_rates(self.problem, self._draws.parameters, self._draws.log_rates))
+
+    def at_mean(self, rows: np.ndarray) -> float:
+        """Return the log likelihood at the mean shape, effects and log rates."""
+        draws = self._draws
+        means = (x[rows].mean(axis=0, keepdims=True) for x in (draws.parameters, draws.log_rates))
+        return float(_total(_given_rates(self.problem, *means))[0])
+
+    def left_out(self) -> Iterator[np.ndarray]:
+        """Yield each unit's log likelihood given the other units' rates."""
+        return _integrated(self._rescaled(self.fit.records._one_by_one()), self._draws)
+
+    def of_new(self, records: Any) -> np.ndarray:
+        """Return the joint log likelihood of new units under each draw."""
+        problem = self._rescaled(self.fit.model._as_sampled(records))
+        rng = self.fit._generator("held out")
+        repeats = _HELD_OUT_REPEATS if problem.frailty == PER_GROUP else 1
+        estimates = [_joint(rng, problem, self._draws) for _ in range(repeats)]
+        return np.logaddexp.reduce(estimates, axis=0) - np.log(repeats)
+
+    def log_evidence_weights(self, size: int) -> np.ndarray:
+        """Weigh proposals from a t distribution around the posterior. All rates are integrated."""
+        rng, priors = self.fit._generator("evidence"), self.problem.priors
+        around = Approximation.of_draws(coordinates(priors, self._draws.parameters))
+        points, log_proposal = around.propose(rng, size)
+        parameters, log_prior = unpack_rows(priors, points)
+        concentration = draw_concentration(rng, self.problem.concentration, 1, np.ones(size))
+        proposed = _Draws(parameters, parameters[:, -2:-1], concentration, Groups.none(size))
+        with np.errstate(invalid="ignore"):
+            weights = _joint(rng, self.problem, proposed) + log_prior - log_proposal
+        # A proposal far enough out to overflow has no likelihood to speak of.
+        return np.where(weights < np.inf, weights, -np.inf)
+
+    def _rescaled(self, records: Any) -> Problem:
+        """Put other records in this fit's units."""
+        spells, design = self.problem.scaling.apply(
+            self.fit.model._spells(records), records.covariates.design
+        )
+        return replace(self.problem, spells=spells, design=design)
+
+    @cached_property
+    def _draws(self) -> _Draws:
+        fit, scaling = self.fit, self.problem.scaling
+        shape, effects = fit._flat("shape"), fit.model._effects(fit)
+        log_mean, variance = fit.model._base(fit)
+        shift = scaling.shift(shape, effects)
+        parameters = np.column_stack([shape, effects * scaling.spread, log_mean + shift, variance])
+        log_rates = fit._flat("log_rate").reshape(len(shape), -1) + shift[:, None]
+        if self.problem.frailty == PER_GROUP:
+            return _Draws(parameters, log_rates, fit._flat("concentration"), Groups.of(log_rates))
+        return _Draws(parameters, log_rates, np.ones(len(shape)), Groups.none(len(shape)))
+
+
+def _blocks(problem: Problem, log_rates: np.ndarray) -> Iterator[tuple[tuple, np.ndarray]]:
+    """Yield the kernels' data and log rates for a few units at a time, to bound the memory."""
+    units, width = len(problem.events), max(1, _BLOCK_CELLS // len(log_rates))
+    for first in range(0, units, width):
+        last = min(units, first + width)
+        rows = slice(*np.searchsorted(problem.spells["unit"], [first, last]))
+        spells = problem.spells[rows].copy()
+        spells["unit"] -= first
+        rates = np.broadcast_to(log_rates, (len(log_rates), units))[:, first:last].copy()
+        yield (spells, problem.design[rows], problem.events[first:last]), rates
+
+
+def _given_rates(
+    problem: Problem, parameters: np.ndarray, log_rates: np.ndarray
+) -> Iterator[np.ndarray]:
+    for data, rates in _blocks(problem, log_rates):
+        yield unit_log_likelihoods(*data, parameters, rates)
+
+
+def _integrated(problem: Problem, draws: _Draws) -> Iterator[np.ndarray]:
+    if problem.frailty == NONE:
+        yield from _given_rates(problem, draws.parameters, draws.log_rates)
+        return
+    # A unit's own rate only serves to take it out of its group.
+    own = draws.log_rates[:, :1] if problem.frailty == PER_UNIT else draws.log_rates
+    for data, rates in _blocks(problem, own):
+        yield integrated_log_likelihoods(
+            *data, draws.parameters, rates, draws.concentration, *draws.groups.arrays
+        )
+
+
+def _joint(rng: np.random.Generator, problem: Problem, draws: _Draws) -> np.ndarray:
+    if problem.frailty != PER_GROUP:
+        return _total(_integrated(problem, draws))
+    return sequential_log_likelihood(
+        rng, *problem.data, draws.parameters, draws.concentration, *draws.groups.arrays
+    )
+
+
+def _total(blocks: Iterator[np.ndarray]) -> np.ndarray:
+    return np.sum([block.sum(axis=1) for block in blocks], axis=0)

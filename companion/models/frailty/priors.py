@@ -1,0 +1,86 @@
+"""The user's priors and the defaults, as the table that the kernels read."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from companion.kernels.priors import FIXED, GAMMA, INVERSE_GAMMA, LOG_NORMAL, NORMAL, PRIOR
+from companion.models.frailty.scaling import Scaling
+from companion.priors import Gamma, InverseGamma, Normal, Prior
+
+LOG_SHAPE_SD = 1.5
+EFFECT_SD = 2.5
+LOG_RATE_SD = 3.0
+FRAILTY_VARIANCE = Gamma(1, 1)
+CONCENTRATION = Gamma(1, 1)
+
+Row = tuple[int, float, float, float]  # the family, its two constants and its log norm
+
+
+def prior_table(
+    scaling: Scaling,
+    shape: Prior | None,
+    effects: Sequence[Prior | None],
+    rate: Prior | None,
+    *,
+    frail: bool,
+    accelerated: bool,
+) -> np.ndarray:
+    """Return a row for the shape, each effect, the mean rate and the frailty variance.
+
+    If ``accelerated``, a default prior is on effect / shape: the effect on the log of a life.
+    """
+    mean, variance = rate, FRAILTY_VARIANCE if frail else 1.0
+    if frail and isinstance(rate, Gamma):
+        mean, variance = rate.shape / rate.rate, 1 / rate.shape
+    rows = [(_positive(shape, 0.0, LOG_SHAPE_SD), scaling.log_time, shape)]
+    for prior, centre, spread in zip(effects, scaling.centre, scaling.spread, strict=True):
+        rows.append((_effect(prior, spread), centre / spread, prior))
+    rows.append((_positive(mean, scaling.log_crude_rate, LOG_RATE_SD), 0.0, mean))
+    rows.append((row(variance), 0.0, variance))
+    table = np.array(
+        [(*constants, offset, prior is not None, False) for constants, offset, prior in rows], PRIOR
+    )
+    table["accelerated"][1:-2] = accelerated & (table["family"][1:-2] == NORMAL)
+    return table
+
+
+def coordinates(table: np.ndarray, parameters: np.ndarray) -> np.ndarray:
+    """Return the sampler's free coordinates for rows of parameters: the inverse of ``unpack``."""
+    points = np.where(table["accelerated"], parameters / parameters[:, :1], parameters)
+    as_is = np.append(False, np.append(table["family"][1:-2] == NORMAL, [True, False]))
+    free = table["family"] != FIXED
+    points[:, free & ~as_is] = np.log(points[:, free & ~as_is])
+    return np.ascontiguousarray(points[:, free])
+
+
+def row(prior: Prior, scale: float = 1.0) -> Row:
+    """Describe ``scale`` times a positive parameter."""
+    match prior:
+        case Normal(mean, sd):
+            from scipy.special import log_ndtr
+
+            return NORMAL, mean * scale, sd * scale, _log_norm(sd * scale) - log_ndtr(mean / sd)
+        case Gamma(shape, rate):
+            return GAMMA, shape, rate / scale, shape * math.log(rate / scale) - math.lgamma(shape)
+        case InverseGamma(shape, size):
+            log_norm = shape * math.log(size * scale) - math.lgamma(shape)
+            return INVERSE_GAMMA, shape, size * scale, log_norm
+    return FIXED, prior * scale, 0.0, 0.0
+
+
+def _log_norm(sd: float) -> float:
+    return -math.log(sd * math.sqrt(2 * math.pi))
+
+
+def _positive(prior: Prior | None, log_centre: float, log_sd: float) -> Row:
+    return (LOG_NORMAL, log_centre, log_sd, _log_norm(log_sd)) if prior is None else row(prior)
+
+
+def _effect(prior: Prior | None, spread: float) -> Row:
+    if prior is None:
+        return NORMAL, 0.0, EFFECT_SD, _log_norm(EFFECT_SD)
+    if isinstance(prior, Normal):
+        return NORMAL, prior.mean * spread, prior.sd * spread, _log_norm(prior.sd * spread)
+    return row(prior, spread)

@@ -1,0 +1,187 @@
+"""Lives, and survival curves."""
+
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from companion.checks import one_of
+from companion.empirical import kaplan_meier
+from companion.forecast import Forecast
+from companion.inference.fit import Fit
+from companion.plots.posterior import draw_boxes
+from companion.plots.style import COLOURS, INK, axes, finish, literal, next_line, timed
+from companion.records.lifetimes import Lifetimes
+
+_MOST_SETTINGS = 60
+_DRAWS_PER_CHAIN = 200
+
+
+def lifetimes(
+    lives: Lifetimes,
+    ax: Axes | None = None,
+    *,
+    against: str | None = None,
+    time_unit: str | None = None,
+) -> Axes:
+    """Draw each life: a dot for a failure, a bar for its window, a triangle if still working.
+
+    Parameters
+    ----------
+    lives : Lifetimes
+    ax : matplotlib.axes.Axes, optional
+    against : str, optional
+        A column that the covariates use. By default, the row's number.
+    time_unit : str, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> cp.plots.lifetimes(tools, against="speed", time_unit="minute").get_ylabel()
+    'Life (minutes)'
+    """
+    ax, x = axes(ax), np.arange(1, len(lives) + 1)
+    if against is not None:
+        one_of("against", against, list(lives.covariates.raw.columns))
+        column = lives.covariates.raw[against]
+        x = np.asarray(column.map(literal) if column.dtype == "category" else column)
+    exact, working = lives.time == lives.time_upper, ~lives.failed
+    window = ~exact & ~working
+    if exact.any():
+        label = None if exact.all() else "Failed"
+        ax.plot(x[exact], lives.time[exact], "o", color=COLOURS[0], alpha=0.7, label=label)
+    if window.any():
+        ends = lives.time[window], lives.time_upper[window]
+        ax.vlines(x[window], *ends, color=COLOURS[0], lw=3, alpha=0.7, label="Failed in between")
+    if working.any():
+        look = {"color": COLOURS[1], "markerfacecolor": "none", "label": "Still working"}
+        ax.plot(x[working], lives.time[working], "^", **look)  # type: ignore[arg-type]
+    ax.set_ylim(0, 1.08 * lives.observed_until)
+    return finish(ax, against or "Row", timed("Life", time_unit))
+
+
+def survival(
+    forecast: Forecast,
+    times: ArrayLike,
+    ax: Axes | None = None,
+    *,
+    label: str | None = None,
+    time_unit: str | None = None,
+) -> Axes:
+    """Draw the median of a forecast's survival curve, in its 90% band.
+
+    Parameters
+    ----------
+    forecast : Forecast
+    times : array
+    ax : matplotlib.axes.Axes, optional
+    label, time_unit : str, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> cp.plots.survival(cp.Forecast.weibull([2, 3], 10), np.arange(20)).get_ylabel()
+    'Chance of surviving'
+    """
+    ax = axes(ax)
+    band(ax, np.asarray(times), forecast.survival(times), label)
+    return finish(ax, timed("Age", time_unit), "Chance of surviving")
+
+
+def survival_boxes(
+    forecast: Forecast, times: ArrayLike, ax: Axes | None = None, *, time_unit: str | None = None
+) -> Axes:
+    """Draw the uncertainty of the survival probability at a few ages, as :func:`boxes` does.
+
+    Parameters
+    ----------
+    forecast : Forecast
+    times : array
+    ax : matplotlib.axes.Axes, optional
+    time_unit : str, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> len(cp.plots.survival_boxes(cp.Forecast.weibull([2, 3], 10), [5, 15]).get_xticks())
+    2
+    """
+    ax = axes(ax)
+    draw_boxes(ax, forecast.survival(times).T, [f"{time:g}" for time in np.ravel(times)])
+    return finish(ax, timed("Age", time_unit), "Chance of surviving")
+
+
+def survival_check(fit: Fit, ax: Axes | None = None, *, time_unit: str | None = None) -> Axes:
+    """Draw the Kaplan–Meier curve under the fitted 90% band.
+
+    The band is for the survival of new units with the records' mix of covariates. It shows what
+    is unknown about that curve, not the scatter of a small sample around it. If censoring depends
+    on the covariates, the two can part without the model being wrong.
+
+    Parameters
+    ----------
+    fit : Fit
+        Of lifetimes.
+    ax : matplotlib.axes.Axes, optional
+    time_unit : str, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cp.plots.survival_check(cp.WeibullPH().fit(tools, seed=1))
+    >>> ax.get_legend_handles_labels()[1]
+    ['Fitted, with 90% band', 'Kaplan–Meier']
+    """
+    ax, lives = axes(ax), fit.records
+    start = lives.entry.min()  # no estimate from the records can see before it
+    times = np.linspace(start, 1.05 * lives.observed_until, 120)
+    band(ax, times, _fleet_survival(fit, times), "Fitted, with 90% band")
+    curve = kaplan_meier(lives)
+    if (lives.time < lives.time_upper)[lives.failed].any():
+        ax.plot(curve.index, curve, "o", color=INK, markersize=4, label="Kaplan–Meier (Turnbull)")
+    else:
+        ages, shares = [start, *curve.index, lives.observed_until], [1.0, *curve]
+        ax.step(ages, [*shares, shares[-1]], where="post", color=INK, lw=1, label="Kaplan–Meier")
+    return finish(ax, timed("Age", time_unit), "Share surviving")
+
+
+def band(ax: Axes, times: np.ndarray, draws: np.ndarray, label: str | None) -> None:
+    """Draw the median of draws × times, in its 90% band."""
+    low, middle, high = np.quantile(draws, [0.05, 0.5, 0.95], axis=0)
+    look = next_line(ax, label)
+    ax.fill_between(times, low, high, color=look["color"], alpha=0.18, linewidth=0)
+    ax.plot(times, middle, **look)
+
+
+def _fleet_survival(fit: Fit, times: np.ndarray) -> np.ndarray:
+    """Average over the records' covariates the survival beyond the first of the times."""
+    step = max(1, fit._shape[1] // _DRAWS_PER_CHAIN)
+    thinned = replace(fit, posterior=fit.posterior.isel(draw=slice(None, None, step)))
+    design, count = fit.records.covariates.design, fit.records.count
+    settings, which = np.unique(design, axis=0, return_inverse=True)
+    shares = np.bincount(which.ravel(), count) / count.sum()
+    if len(settings) > _MOST_SETTINGS:
+        # Even quantiles of the fitted risk stand for the rest.
+        order = np.argsort(settings @ fit._flat("effects").mean(axis=0))
+        levels = (np.arange(_MOST_SETTINGS) + 0.5) / _MOST_SETTINGS
+        settings = settings[order[np.cumsum(shares[order]).searchsorted(levels)]]
+        shares = np.full(_MOST_SETTINGS, 1 / _MOST_SETTINGS)
+    hazards = (
+        fit.model._forecast(thinned, None, row, False).cumulative_hazard(times) for row in settings
+    )
+    return np.sum(
+        [share * np.exp(h[:, :1] - h) for share, h in zip(shares, hazards, strict=True)], 0
+    )

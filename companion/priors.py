@@ -1,0 +1,164 @@
+"""Prior distributions, in the user's units."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from companion.checks import finite, listed, positive
+
+
+@dataclass(frozen=True)
+class Normal:
+    """A normal prior. On a parameter that must be positive it is cut off at zero.
+
+    Parameters
+    ----------
+    mean, sd : float
+        The mean and the standard deviation (not the variance).
+
+    Examples
+    --------
+    >>> cp.Normal(1, 2)
+    Normal(mean=1, sd=2)
+    """
+
+    mean: float
+    sd: float
+
+    def __post_init__(self) -> None:
+        finite("A Normal prior's mean", self.mean)
+        positive("A Normal prior's sd", self.sd)
+
+
+@dataclass(frozen=True)
+class Gamma:
+    """A gamma prior with mean ``shape / rate``.
+
+    Parameters
+    ----------
+    shape, rate : float
+        Both positive.
+
+    Examples
+    --------
+    >>> cp.Gamma(2, 0.5)
+    Gamma(shape=2, rate=0.5)
+    """
+
+    shape: float
+    rate: float
+
+    def __post_init__(self) -> None:
+        positive("A Gamma prior's shape", self.shape)
+        positive("A Gamma prior's rate", self.rate)
+
+
+@dataclass(frozen=True)
+class InverseGamma:
+    """The prior of x when 1/x is ``Gamma(shape, scale)``.
+
+    Parameters
+    ----------
+    shape, scale : float
+        Both positive.
+
+    Examples
+    --------
+    >>> cp.InverseGamma(3, 2)
+    InverseGamma(shape=3, scale=2)
+    """
+
+    shape: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        positive("An InverseGamma prior's shape", self.shape)
+        positive("An InverseGamma prior's scale", self.scale)
+
+
+Distribution = Normal | Gamma | InverseGamma
+Prior = Distribution | float
+EffectPriors = Prior | Mapping[str, Prior] | None
+
+
+def check_prior(name: str, prior: object, *, signed: bool = False) -> None:
+    """Check that ``prior`` is a distribution, a valid fixed value, or left out."""
+    if prior is None or isinstance(prior, Distribution):
+        return
+    try:
+        (finite if signed else positive)(name, prior)
+    except ValueError as error:
+        raise ValueError(f"{error} A Normal, Gamma or InverseGamma prior also works.") from None
+
+
+class _PriorsByName(Mapping[str, Prior]):
+    """A mapping that keeps a model immutable, hashable and fit to send to a worker."""
+
+    def __init__(self, priors: Mapping[str, Prior]) -> None:
+        self._priors = dict(priors)
+
+    def __getitem__(self, name: str) -> Prior:
+        return self._priors[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._priors)
+
+    def __len__(self) -> int:
+        return len(self._priors)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._priors.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._priors)
+
+
+def checked_effects(effects: Any) -> EffectPriors:
+    """Check one prior for all effects, or a mapping from covariate to prior, and freeze it."""
+    if not isinstance(effects, Mapping):
+        check_prior("effects (one prior for all, or a dict by covariate)", effects, signed=True)
+        return effects
+    for name, prior in effects.items():
+        check_prior(f"effects[{name!r}]", prior, signed=True)
+    return _PriorsByName(effects)
+
+
+def effect_priors(effects: EffectPriors, names: Sequence[str]) -> list[Prior | None]:
+    """Return each covariate's prior, or None for the default."""
+    if not isinstance(effects, Mapping):
+        return [effects] * len(names)
+    if unknown := [name for name in effects if name not in names]:
+        raise ValueError(
+            f"effects has a prior for {listed(unknown)}, but the covariates are {listed(names)}."
+        )
+    return [effects.get(name) for name in names]
+
+
+def draw_log_gammas(rng: np.random.Generator, shapes: np.ndarray) -> np.ndarray:
+    """Draw logs of Gamma(shape, 1) variables, which themselves underflow at small shapes."""
+    return np.log(rng.standard_gamma(shapes + 1)) - rng.standard_exponential(shapes.shape) / shapes
+
+
+def draw_logs(rng: np.random.Generator, prior: Prior, size: int) -> np.ndarray:
+    """Draw the logs of a positive parameter."""
+    match prior:
+        case Normal(mean, sd):
+            from scipy.stats import truncnorm
+
+            return np.log(truncnorm.rvs(-mean / sd, np.inf, mean, sd, size, random_state=rng))
+        case Gamma(shape, rate):
+            return draw_log_gammas(rng, np.full(size, float(shape))) - np.log(rate)
+        case InverseGamma(shape, scale):
+            return -draw_logs(rng, Gamma(shape, scale), size)
+    return np.full(size, np.log(prior))
+
+
+def draw_signed(rng: np.random.Generator, prior: Prior, size: int) -> np.ndarray:
+    """Draw a parameter that may have either sign."""
+    if isinstance(prior, Normal):
+        return rng.normal(prior.mean, prior.sd, size)
+    if isinstance(prior, Distribution):
+        return np.exp(draw_logs(rng, prior, size))
+    return np.full(size, float(prior))

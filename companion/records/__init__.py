@@ -1,0 +1,1 @@
+"""A file or DataFrame in, validated records out."""

@@ -1,0 +1,85 @@
+"""What every kind of record has: a source, a unit for each row, and covariates."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from companion.checks import DataError, listed
+from companion.records.covariates import Covariates
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Records:
+    """Rows of validated data. Every array has one entry per row, and is read-only."""
+
+    source: str
+    unit: np.ndarray
+    covariates: Covariates
+
+    def __post_init__(self) -> None:
+        for values in self._arrays().values():
+            values.flags.writeable = False
+
+    def _arrays(self) -> dict[str, np.ndarray]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+
+    def __len__(self) -> int:
+        return len(self.unit)
+
+    @cached_property
+    def units(self) -> pd.Index:
+        """The units' labels, in order of first appearance."""
+        return pd.Index(pd.unique(self.unit))
+
+    def _position(self, unit: Hashable) -> int:
+        """Find a unit by its label; 7 and "7" are the same unit."""
+        for label in (unit, str(unit)):
+            for labels in (self.units, self.units.astype(str)):
+                if label in labels:
+                    return labels.get_loc(label)
+        raise DataError(f"{self.source} has no unit {unit!r}. Its units are {listed(self.units)}.")
+
+    def _design_of(self, unit: Hashable) -> np.ndarray:
+        """Return the covariates of a unit's last row."""
+        single = self if unit in self.units else self._one_by_one()
+        rows = np.flatnonzero(single.unit == single.units[single._position(unit)])
+        return single.covariates.design[rows[-1]]
+
+    def _cautions(self) -> list[str]:
+        """List what a user should know about any result from these records."""
+        return []
+
+    def _same_rows(self, other: "Records") -> bool:
+        theirs = other._arrays()
+        return type(other) is type(self) and all(
+            np.array_equal(values, theirs[name]) for name, values in self._arrays().items()
+        )
+
+    def _take(self, rows: np.ndarray) -> Self:
+        arrays: dict = {name: values[rows] for name, values in self._arrays().items()}
+        return replace(self, covariates=self.covariates.take(rows), **arrays)
+
+    def _one_by_one(self) -> Self:
+        """Return the same records with no row standing for several units."""
+        return self
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the records as they were understood, with the raw covariates.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Examples
+        --------
+        >>> cp.read_lifetimes(pd.DataFrame({"time": [5, 8], "event": [1, 0]})).to_frame()
+           unit  time  time_upper  entry  count
+        0     1   5.0         5.0    0.0      1
+        1     2   8.0         inf    0.0      1
+        """
+        return pd.DataFrame(self._arrays()).join(self.covariates.raw, rsuffix="_covariate")

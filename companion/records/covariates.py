@@ -1,0 +1,153 @@
+"""Covariates: the user's raw columns, and the numeric design that formula terms make of them."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from companion.checks import DataError, DataWarning, listed
+from companion.records.table import Table
+from companion.records.terms import parse_terms
+
+_FUNCTIONS = {"sqrt": np.sqrt, "abs": np.abs}  # those that formulaic lacks
+
+
+@dataclass(frozen=True, eq=False)
+class Covariates:
+    """The raw values and the design matrix, each with a row per record."""
+
+    raw: pd.DataFrame
+    design: np.ndarray
+    names: tuple[str, ...] = ()
+    encoding: Any = None
+
+    @classmethod
+    def read(cls, table: Table, terms: str | Sequence[str] | None) -> "Covariates":
+        """Build the design. A text column is a category, measured against its first level."""
+        terms = [terms] if isinstance(terms, str) else [] if terms is None else list(terms)
+        if not terms:
+            return cls(pd.DataFrame(index=range(len(table))), np.empty((len(table), 0)))
+        formula, columns, categories = parse_terms(terms, table)
+        raw = pd.DataFrame({name: _column(table, name, name in categories) for name in columns})
+        design, names, encoding = _evaluate(formula, raw, table)
+        _check_separable(table, design, names)
+        return cls(raw, design, names, encoding)
+
+    def take(self, rows: np.ndarray) -> "Covariates":
+        """Keep some rows, with the same columns and levels."""
+        raw = self.raw.iloc[rows].reset_index(drop=True)
+        return replace(self, raw=raw, design=self.design[rows])
+
+    def encode(self, table: Table) -> np.ndarray:
+        """Build the same design from other raw values."""
+        if not self.names:
+            return np.empty((len(table), 0))
+        raw = {}
+        for name, known in self.raw.items():
+            if isinstance(known.dtype, pd.CategoricalDtype):
+                levels = known.cat.categories
+                values = pd.Series(_levels_like(levels, table, name))
+                problem = f"the records have no such level. Use one of {listed(levels)}."
+                table.refuse(~values.isin(levels), name, problem)
+                raw[name] = values.astype(known.dtype)
+            else:
+                raw[name] = table.numbers(name)
+        return _evaluate(self.encoding, pd.DataFrame(raw), table)[0]
+
+    def applied_to(self, other: "Covariates") -> "Covariates":
+        """Encode other records' raw values with these terms and levels."""
+        if other.encoding is self.encoding:
+            return other
+        design = self.encode(Table(other.raw, "the new records", "index"))
+        return replace(self, raw=other.raw, design=design)
+
+    def encode_one(self, values: Mapping[str, Any] | None) -> np.ndarray:
+        """Build one row of the design from raw column values."""
+        given = {} if values is None else dict(values)
+        if set(given) != set(self.raw.columns):
+            raise DataError(
+                f"covariates must give a raw value for each column that the fit uses, and no "
+                f"other. It uses {listed(self.raw.columns)}; given: {listed(given)}."
+            )
+        return self.encode(Table(pd.DataFrame([given]), "covariates"))[0]
+
+
+def _levels_like(levels: pd.Index, table: Table, name: str) -> np.ndarray:
+    if pd.api.types.is_numeric_dtype(levels):
+        return table.numbers(name)
+    return table.filled(name).astype(str).str.strip().to_numpy()
+
+
+def _column(table: Table, name: str, is_category: bool) -> Any:
+    cells = table.filled(name)
+    if isinstance(cells.dtype, pd.CategoricalDtype):
+        levels = cells.cat.remove_unused_categories()
+        return _varied(table, name, levels.cat.rename_categories(lambda x: str(x).strip()))
+    if cells.dtype.kind in "biufmM" and not is_category:
+        return table.numbers(name)
+    text = cells.astype(str).str.strip()
+    numbers = pd.to_numeric(text, errors="coerce")
+    if is_category:
+        return _varied(table, name, (text if numbers.isna().any() else numbers).astype("category"))
+    # A slip among numbers, or a decimal comma, must not turn a measurement into a category.
+    if (numbers.notna() | text.str.fullmatch(r"[-+−(]?[\d.,'’\s]+[-%)]?")).mean() >= 0.5:
+        problem = f"this is not a number. Correct it, or write C({name}) if it is a category."
+        table.refuse(numbers.isna(), name, problem)
+        return table.numbers(name)
+    return _varied(table, name, text.astype("category"))
+
+
+def _varied(table: Table, name: str, values: pd.Series) -> pd.Series:
+    if values.nunique() == 1:
+        raise DataError(
+            f"{table.name}, column {name!r} is constant: every row is {values.iloc[0]}, so its "
+            "effect cannot be told from the rate. Leave it out of the covariates."
+        )
+    return values
+
+
+def _check_separable(table: Table, design: np.ndarray, names: Sequence[str]) -> None:
+    """Name any covariate whose effect the data cannot tell from the others'."""
+    seen: dict[bytes, str] = {}
+    for name, values in zip(names, design.T, strict=True):
+        _varied(table, name, pd.Series(values))
+        if (twin := seen.setdefault(values.tobytes(), name)) != name:
+            raise DataError(
+                f"{table.name}: the covariates {twin!r} and {name!r} are identical, so their "
+                "effects cannot be told apart. Leave one out."
+            )
+    centred = design - design.mean(axis=0)
+    own_part = np.diag(np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r"))
+    for name, part in zip(names, own_part, strict=False):
+        if abs(part) < 1e-8:
+            warnings.warn(
+                f"{table.name}: the covariate {name!r} is a linear combination of those before "
+                "it, so only the prior tells their effects apart. Consider leaving it out.",
+                DataWarning,
+                stacklevel=4,
+            )
+            break
+
+
+def _evaluate(
+    formula: Any, raw: pd.DataFrame, table: Table
+) -> tuple[np.ndarray, tuple[str, ...], Any]:
+    from formulaic.errors import FormulaicError
+
+    try:
+        with np.errstate(all="ignore"):
+            matrix = formula.get_model_matrix(raw, context=_FUNCTIONS, na_action="ignore")
+    except FormulaicError as error:
+        raise DataError(
+            f"{table.name}: a covariate cannot be computed. Check that its functions are "
+            f"applied to numbers. {error}"
+        ) from None
+    design = np.ascontiguousarray(matrix.to_numpy(float)[:, 1:])
+    names = tuple(matrix.columns[1:])
+    for name, values in zip(names, design.T, strict=True):
+        problem = "the term is not finite here (the log of 0, say). Correct the value or the term."
+        table.refuse(~np.isfinite(values), name, problem)
+    return design, names, matrix.model_spec

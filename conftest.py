@@ -1,0 +1,35 @@
+"""Names that the docstring examples use, and fixtures for all tests."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+
+import companion as cp
+
+matplotlib.use("Agg")
+ROOT = Path(__file__).parent
+
+
+@pytest.fixture(scope="session")
+def tools() -> cp.Lifetimes:
+    """The 24 machine tools."""
+    terms = ["log(speed)", "log(feed)", "log(depth)"]
+    return cp.read_lifetimes(
+        ROOT / "data/machine_tools.csv", time="life", unit="tool", covariates=terms
+    )
+
+
+@pytest.fixture(autouse=True)
+def _example_names(
+    doctest_namespace: dict, tools: cp.Lifetimes, monkeypatch: pytest.MonkeyPatch
+) -> Iterator[None]:
+    import matplotlib.pyplot as plt
+
+    monkeypatch.chdir(ROOT)
+    doctest_namespace.update(cp=cp, np=np, pd=pd, tools=tools)
+    yield
+    plt.close("all")
