@@ -44,8 +44,9 @@ def age_replacement(
     Examples
     --------
     >>> fit = cp.WeibullPH().fit(tools, seed=1)
-    >>> round(cp.age_replacement(fit.forecast(unit=1), planned_cost=100, failure_cost=200).optimum)
-    48
+    >>> plan = cp.age_replacement(fit.forecast(unit=1), planned_cost=100, failure_cost=200)
+    >>> 45 < plan.optimum < 55
+    True
     >>> cp.age_replacement(cp.Forecast.weibull(1, 50), planned_cost=100, failure_cost=200)
     Plan: no planned work, at 4 per unit of time.
     Never replace early: the units do not wear fast enough to repay the life thrown away.

@@ -15,7 +15,7 @@ _BATCHES = 10
 _LEAST_SAVING = 1e-6  # a smaller share is within the error of the quadrature
 _POLISHED = 3
 _NOISY = 0.02
-_CURVE = np.linspace(0.1, 2.5, 121)
+_CURVE = np.arange(5, 126) / 50  # of the optimum, which is among them
 
 
 def averaged(values: np.ndarray) -> np.ndarray:
@@ -52,18 +52,18 @@ def best_plan(
     if not at_optimum[0] < unplanned[0] * (1 - _LEAST_SAVING):
         optimum, at_optimum = math.inf, unplanned
     planned = optimum < math.inf
-    times = (optimum if planned else max(each._typical_life for each in forecasts)) * _CURVE
-    times[np.argmin(np.abs(_CURVE - 1))] = optimum if planned else times[_CURVE.searchsorted(1)]
+    reference = optimum if planned else max(each._typical_life for each in forecasts)
+    times = reference * _CURVE
     optimum_error = _optimum_error(cost, optimum) if planned else 0.0
     cost_error = _error(at_optimum)
 
     notes = list(dict.fromkeys(note for each in forecasts for note in each.notes))
     if not planned:
         notes.append(never)
-    elif optimum > (seen := min(each.observed_until for each in forecasts)):
+    if reference > (seen := min(each.observed_until for each in forecasts)):
         notes.append(
-            f"The optimum lies beyond the greatest age in the records, {seen:.4g}, so it rests on "
-            "the model's form and its priors."
+            f"The {'optimum' if planned else 'median life'} lies beyond the greatest age in the "
+            f"records, {seen:,.5g}, so the plan rests on the model's form and its priors."
         )
     if cost_error > _NOISY * at_optimum[0] or optimum_error > _NOISY * optimum:
         notes.append(

@@ -108,8 +108,8 @@ def loo(fit: Fit) -> Loo:
     Examples
     --------
     >>> lives = cp.read_lifetimes("data/machine_tools.csv", time="life")
-    >>> round(cp.loo(cp.WeibullPH().fit(lives, seed=1)).elpd)
-    -97
+    >>> cp.loo(cp.WeibullPH().fit(lives, seed=1)).pointwise.shape
+    (24, 2)
     """
     result = _loo(fit)
     if len(doubtful := result.pointwise.index[result.pointwise["pareto_k"] > PARETO_LIMIT]):

@@ -82,4 +82,6 @@ class Records:
         0     1   5.0         5.0    0.0      1
         1     2   8.0         inf    0.0      1
         """
-        return pd.DataFrame(self._arrays()).join(self.covariates.raw, rsuffix="_covariate")
+        own, raw = self._arrays(), self.covariates.raw
+        raw = raw.rename(columns={name: f"{name}_covariate" for name in own})
+        return pd.DataFrame(own).join(raw)
