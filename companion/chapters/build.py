@@ -1,6 +1,6 @@
 """Execute the book's sources into notebooks that change only when a result does.
 
-Run as ``python -m companion.chapters.build book/machine-tools.py ...``.
+Run as ``python -m companion.chapters.build [CHAPTER ...]``, from the top of a checkout.
 """
 
 import sys
@@ -10,6 +10,8 @@ from pathlib import Path
 import jupytext
 import nbformat
 import papermill
+
+from companion.chapters import CHAPTERS
 
 
 def execute(source: Path) -> None:
@@ -48,6 +50,6 @@ def tidy(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:]:
+    for name in [*(sys.argv[1:] or CHAPTERS), "ledger"]:  # the ledger reads the chapters' outputs
         print(f"Executing {name}", flush=True)
-        execute(Path(name))
+        execute(Path("book", f"{name}.py"))

@@ -2,14 +2,14 @@
 
 import json
 import math
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import pandas as pd
 
+from companion.chapters import CHAPTERS
 from companion.chapters.files import data_file
-from companion.chapters.page import markdown, number, say
+from companion.chapters.output import markdown, number, say
 from companion.checks import listed, one_of
 from companion.inference.diagnostics import Estimate
 
@@ -115,15 +115,23 @@ def tally(rows: pd.DataFrame) -> dict[str, int]:
     return {name: int(rows["Verdict"].str.startswith(name).sum()) for name in VERDICTS}
 
 
-def gather(chapters: Iterable[str], folder: Path = Path()) -> dict[str, pd.DataFrame]:
+def gather(folder: Path) -> dict[str, pd.DataFrame]:
     """Collect the rows that each executed chapter left in its notebook."""
     gathered = {}
-    for chapter in chapters:
+    for chapter, title in CHAPTERS.items():
         cells = json.loads((folder / f"{chapter}.ipynb").read_text("utf-8"))["cells"]
         notes = [out.get("metadata", {}) for cell in cells for out in cell.get("outputs", [])]
         (rows,) = (note["ledger"] for note in notes if "ledger" in note)
-        gathered[chapter] = pd.DataFrame(**rows)
+        gathered[f"[{title}]({chapter}.ipynb)"] = pd.DataFrame(**rows)
     return gathered
+
+
+def show_book(folder: Path = Path()) -> None:
+    """Show the tally of every chapter, and then its rows."""
+    chapters = gather(folder)
+    say(markdown(pd.DataFrame(map(tally, chapters.values()), pd.Index(chapters, name="Chapter"))))
+    for chapter, rows in chapters.items():
+        say(f"**{chapter}**\n\n{markdown(rows)}")
 
 
 def _with_error(ours: Estimate) -> str:

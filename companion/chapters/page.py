@@ -1,86 +1,83 @@
-"""What a chapter puts on its page: sentences, tables and figures, all from the run."""
+"""The pieces of a page that chapters share, all worded from the run."""
 
-import io
 import math
-import os
-import textwrap
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, SupportsFloat
 
-import matplotlib.pyplot as plt
 import pandas as pd
-from IPython.display import display
 from matplotlib.axes import Axes
 
-# A progress bar would make two runs of one notebook differ.
-os.environ.setdefault("TQDM_DISABLE", "1")
+from companion.chapters.output import number, say, show, table
+from companion.decisions.plan import Plan
+from companion.inference.fit import Fit
+from companion.plots.style import axes, plural
 
-_DPI = 130
-
-
-def say(text: str, **metadata: Any) -> None:
-    """Show Markdown."""
-    display({"text/markdown": textwrap.dedent(text).strip()}, raw=True, metadata=metadata)
+__all__ = ["number", "say", "show", "table"]
 
 
-def number(value: float, digits: int = 3) -> str:
-    """Round to significant digits for a sentence, with separators and a true minus sign."""
-    if value == 0 or not math.isfinite(value):
-        return {0: "0", math.inf: "∞", -math.inf: "−∞"}[value]
-    rounded = float(f"{value:.{digits}g}")
-    places = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
-    text = f"{rounded:,.{places}f}" if 1e-6 <= abs(rounded) < 1e12 else f"{rounded:.{digits - 1}e}"
-    return text.replace("-", "−")
+def names(items: Iterable[Any]) -> str:
+    """Join items as a sentence would."""
+    *first, last = [str(item or "the row") for item in items]
+    return f"{', '.join(first)} and {last}" if first else last
 
 
-def markdown(frame: pd.DataFrame, places: int | Mapping[str, int] | None = None) -> str:
-    """Write a frame as a table. Floats get ``places`` decimals, or else three digits."""
-
-    def cell(value: Any, column: str) -> str:
-        if not isinstance(value, float):
-            return str(value).replace("|", r"\|")
-        decimals = places.get(column) if isinstance(places, Mapping) else places
-        if decimals is None or not math.isfinite(value):
-            return number(value)
-        return f"{value:z,.{decimals}f}".replace("-", "−")
-
-    if not isinstance(frame.index, pd.RangeIndex):
-        frame = frame.reset_index(names=[name or " " for name in frame.index.names])
-    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
-    rows = [[str(name) for name in frame], ["--:" if right else ":--" for right in numeric]]
-    for values in frame.itertuples(index=False):
-        rows.append([cell(value, name) for name, value in zip(frame, values, strict=True)])
-    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+def chance(share: SupportsFloat) -> str:
+    """Word a share of draws, without claiming a certainty that draws cannot show."""
+    value = float(share)
+    return "under 1%" if value < 0.01 else "over 99%" if value > 0.99 else f"{value:.0%}"
 
 
-def table(frame: pd.DataFrame, places: int | Mapping[str, int] | None = None) -> None:
-    """Show a frame."""
-    say(markdown(frame, places))
-
-
-def summary(fit: Any) -> None:
+def summary(fit: Fit) -> None:
     """Show a fit's summary."""
     rows = fit.summary().rename(index="`{}`".format)
-    table(rows.assign(mcse=rows["mcse"].map(lambda x: number(x, 1))), _SUMMARY_PLACES)
+    rows["mcse"] = rows["mcse"].map(lambda error: number(error, 1))
+    table(rows, {"r_hat": 3, "ess_bulk": 0, "ess_tail": 0})
 
 
-_SUMMARY_PLACES = {"r_hat": 3, "ess_bulk": 0, "ess_tail": 0}
+def comparison(rows: pd.DataFrame) -> None:
+    """Show what ``compare`` returned, and what it settles."""
+    shown = rows[["dic", "effective_parameters", "elpd", "behind", "behind_se"]]
+    table(shown.set_axis(["DIC", "parameters", "elpd", "behind", "its se"], axis=1), 1)
+    beaten = rows.index[rows["behind"] > 2 * rows["behind_se"]]
+    verdict = "No model is more than two standard errors behind it."
+    if len(beaten):
+        verdict = f"More than two standard errors behind it: {names(beaten)}."
+    if most := rows["unreliable_units"].max():
+        verdict += (
+            f" In the worst case, the score of {most} of the units is rough, because leaving one "
+            "of them out changes the fit a lot."
+        )
+    say(f"The best predictor of a new unit is *{rows['elpd'].idxmax()}*. {verdict}")
 
 
-def cautions(*plans: Any) -> None:
+def recommend(
+    plan: Plan, time_unit: str, setting: Mapping[str, Any], planned: float, failure: float
+) -> None:
+    """State a plan in plain words."""
+    where = f"At {names(f'{name} {value}' for name, value in setting.items())}, " if setting else ""
+    costs = f"a planned replacement that costs {planned:,g} and a failure that costs {failure:,g}"
+    if plan.optimum == math.inf:
+        action, outcome = "run to failure", ""
+    else:
+        when = "at" if plan.curve.index.name == "age" else "every"
+        action = f"replace {when} {number(plan.optimum)} {plural(time_unit)}"
+        outcome = f", {1 - plan.cost / plan.run_to_failure_cost:.0%} less than running to failure"
+    say(
+        f"**The answer: {action}.** {where}{'with' if where else 'With'} {costs}, the expected "
+        f"cost is then {number(plan.cost)} per {time_unit}{outcome}."
+    )
+    cautions(plan)
+
+
+def cautions(*plans: Plan) -> None:
     """Show the plans' notes, if they have any."""
-    for note in dict.fromkeys(note for plan in plans for note in plan.notes):
-        say(f"> **Note.** {note}")
+    if notes := dict.fromkeys(note for plan in plans for note in plan.notes):
+        say(f"> {' '.join(notes)}")
 
 
-def show(ax: Axes | Sequence[Axes], caption: str, alt: str) -> None:
-    """Show a figure. The book's build moves the caption and the alt text to where Sphinx looks."""
-    figure = (ax if isinstance(ax, Axes) else ax[0]).get_figure(root=True)
-    assert figure is not None
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=_DPI, facecolor="white", metadata={"Software": None})
-    plt.close(figure)
-    caption, alt = (" ".join(text.split()) for text in (caption, alt))
-    # As text, the caption is checked by nbval, which passes over images.
-    bundle = {"image/png": image.getvalue(), "text/plain": caption}
-    display(bundle, raw=True, metadata={"caption": caption, "alt": alt})
+def cost_curves(plans: Mapping[str, Plan], time_unit: str, ax: Axes | None = None) -> Axes:
+    """Draw several plans together."""
+    ax = axes(ax)
+    for label, plan in plans.items():
+        plan.plot(ax, label=label, time_unit=time_unit)
+    return ax

@@ -58,7 +58,8 @@ class Sampling:
                 chains[index].advance(first, last, thin, views[index])
                 done[index] = last
 
-        with ThreadPoolExecutor(self.threads or config.NUMBA_NUM_THREADS) as pool:
+        threads = self.threads or config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+        with ThreadPoolExecutor(threads) as pool:
             try:
                 pending = {pool.submit(work, index) for index in range(len(chains))}
                 self._watch(pending, lambda: sum(done), sweeps * len(chains))

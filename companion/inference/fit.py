@@ -182,7 +182,7 @@ class Fit:
     @cached_property
     def _doubts(self) -> str:
         """Say in plain words why the draws cannot be trusted, or nothing if they can."""
-        rows = []
+        rows: list[tuple] = []
         for name in self.posterior:
             labels, values = self._quantities(name)
             picked = diagnostics.least_mixed(values, _MOST_CHECKED)

@@ -14,7 +14,8 @@ class WeibullPH(FrailtyModel):
     """Lives with cumulative hazard H(t) = rate × t^shape × exp(effects · z).
 
     A prior that is given applies in the records' units, with the covariates as given, and a
-    plain number fixes the value. A prior that is left out is scale-free: see :doc:`/methods`.
+    plain number fixes the value. A prior that is left out is scale-free, as the book's
+    Methods page explains.
 
     Parameters
     ----------

@@ -44,7 +44,7 @@ def density(
     if np.ptp(values) == 0:
         ax.axvline(values[0], **next_line(ax, label))
     else:
-        grid = np.linspace(*np.quantile(values, [0.001, 0.999]), 200)
+        grid = np.linspace(np.quantile(values, 0.001), np.quantile(values, 0.999), 200)
         ax.plot(grid, gaussian_kde(values)(grid), **next_line(ax, label))
     ax.set_ylim(0, auto=True)
     return finish(ax, name, "Density")

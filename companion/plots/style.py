@@ -68,7 +68,13 @@ def timed(name: str, time_unit: str | None) -> str:
     """Name an axis of time."""
     if time_unit is None:
         return f"{name} (the records' unit of time)"
-    return f"{name} ({time_unit if time_unit.isupper() else time_unit + 's'})"
+    return f"{name} ({plural(time_unit)})"
+
+
+def plural(time_unit: str) -> str:
+    """Make "hours" of "hour", and leave an abbreviation such as "MGT" or "km" alone."""
+    is_word = time_unit.islower() and len(time_unit) > 2 and not time_unit.endswith("s")
+    return time_unit + "s" * is_word
 
 
 def literal(text: object) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ import pandas as pd
 from companion.checks import DataError, listed
 from companion.records.text import read_text
 
-Source = str | PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
 _EMPTY = {"", "na", "n/a", "nan", "null", "#n/a"}
 _FAILED = {"1", "1.0", "true", "yes", "y", "failed", "failure"}

@@ -20,7 +20,7 @@ from companion.kernels.priors import unpack_rows
 from companion.models.frailty.concentration import draw_concentration
 from companion.models.frailty.fleet import Groups
 from companion.models.frailty.priors import coordinates
-from companion.models.frailty.problem import Problem
+from companion.models.frailty.problem import Data, Problem
 
 _BLOCK_CELLS = 2_000_000
 _HELD_OUT_REPEATS = 4
@@ -103,7 +103,7 @@ class FrailtyLikelihood:
         return _Draws(parameters, log_rates, np.ones(len(shape)), Groups.none(len(shape)))
 
 
-def _blocks(problem: Problem, log_rates: np.ndarray) -> Iterator[tuple[tuple, np.ndarray]]:
+def _blocks(problem: Problem, log_rates: np.ndarray) -> Iterator[tuple[Data, np.ndarray]]:
     """Yield the kernels' data and log rates for a few units at a time, to bound the memory."""
     units, width = len(problem.events), max(1, _BLOCK_CELLS // len(log_rates))
     for first in range(0, units, width):

@@ -8,6 +8,8 @@ import numpy as np
 from companion.models.frailty.scaling import Scaling
 from companion.priors import Prior
 
+Data = tuple[np.ndarray, np.ndarray, np.ndarray]
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -26,6 +28,6 @@ class Problem:
         return np.bincount(self.spells["unit"], self.spells["events"])
 
     @property
-    def data(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def data(self) -> Data:
         """The arguments with which the kernels take the records."""
         return self.spells, self.design, self.events

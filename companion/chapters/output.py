@@ -1,0 +1,71 @@
+"""Markdown, tables and figures as notebook outputs that are the same on every run."""
+
+import io
+import math
+import os
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from IPython.display import display
+from matplotlib.axes import Axes
+
+# A progress bar would make two runs of one notebook differ.
+os.environ.setdefault("TQDM_DISABLE", "1")
+
+_DPI = 130
+
+
+def say(text: str, **metadata: Any) -> None:
+    """Show Markdown."""
+    display({"text/markdown": textwrap.dedent(text).strip()}, raw=True, metadata=metadata)
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Round to significant digits for a sentence, with separators and a true minus sign."""
+    if value == 0 or not math.isfinite(value):
+        return {0: "0", math.inf: "∞", -math.inf: "−∞"}[value]
+    rounded = float(f"{value:.{digits}g}")
+    places = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
+    text = f"{rounded:,.{places}f}" if 1e-6 <= abs(rounded) < 1e12 else f"{rounded:.{digits - 1}e}"
+    return text.replace("-", "−")
+
+
+def markdown(frame: pd.DataFrame, places: int | Mapping[str, int] | None = None) -> str:
+    """Write a frame as a table. Floats get ``places`` decimals, or else three digits."""
+
+    def cell(value: Any, column: str) -> str:
+        if not isinstance(value, float):
+            return str(value).replace("|", r"\|")
+        decimals = places.get(column) if isinstance(places, Mapping) else places
+        if decimals is None or not math.isfinite(value):
+            return number(value)
+        return f"{value:z,.{decimals}f}".replace("-", "−")
+
+    if not isinstance(frame.index, pd.RangeIndex):
+        frame = frame.reset_index(names=[name or " " for name in frame.index.names])
+    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
+    rows = [[str(name) for name in frame], ["--:" if right else ":--" for right in numeric]]
+    for values in frame.itertuples(index=False):
+        rows.append([cell(value, name) for name, value in zip(frame, values, strict=True)])
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def table(frame: pd.DataFrame, places: int | Mapping[str, int] | None = None) -> None:
+    """Show a frame."""
+    say(markdown(frame, places))
+
+
+def show(ax: Axes | Sequence[Axes], caption: str, alt: str) -> None:
+    """Show a figure. The book's build moves the caption and the alt text to where Sphinx looks."""
+    figure = (ax if isinstance(ax, Axes) else ax[0]).get_figure(root=True)
+    assert figure is not None
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=_DPI, facecolor="white", metadata={"Software": None})
+    plt.close(figure)
+    caption, alt = (" ".join(text.split()) for text in (caption, alt))
+    # As text, the caption is checked by nbval, which passes over images.
+    bundle = {"image/png": image.getvalue(), "text/plain": caption}
+    display(bundle, raw=True, metadata={"caption": caption, "alt": alt})

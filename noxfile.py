@@ -1,0 +1,65 @@
+"""The project's commands. Each sets up its own environment from the pinned versions."""
+
+import hashlib
+import shutil
+from pathlib import Path
+
+import nox
+
+nox.options.sessions = ["lint", "tests"]
+nox.options.reuse_venv = "yes"
+nox.options.default_venv_backend = "venv"
+
+ROOT = Path(__file__).parent
+
+
+def _install(session: nox.Session) -> None:
+    session.install("--quiet", "--requirement", "requirements.txt")
+    session.install("--quiet", "--no-deps", "--editable", ".")
+    # Numba misses an edit to a kernel that another file calls, so key its cache on all of them.
+    sources = b"".join(path.read_bytes() for path in sorted(ROOT.glob("companion/kernels/*.py")))
+    session.env["NUMBA_CACHE_DIR"] = str(session.cache_dir.resolve() / _digest(sources))
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:12]
+
+
+@nox.session
+def book(session: nox.Session) -> None:
+    """Execute the chapters (all, or those named after --) and build the site in _build/html."""
+    _install(session)
+    session.run("python", "-m", "companion.chapters.build", *session.posargs)
+    shutil.rmtree(ROOT / "_build", ignore_errors=True)
+    options = ["--config", str(ROOT / "_config.yml"), "--path-output", str(ROOT)]
+    session.run("jupyter-book", "build", "book", *options, "--warningiserror", "--keep-going")
+
+
+@nox.session
+def tests(session: nox.Session) -> None:
+    """Run the tests, the docstring examples, and the committed notebooks against their outputs."""
+    _install(session)
+    notebooks = sorted(str(path.relative_to(ROOT)) for path in ROOT.glob("book/*.ipynb"))
+    targets = session.posargs or ["tests", "companion", *notebooks]
+    session.run("pytest", "--nbval", "--nbval-current-env", *targets)
+
+
+@nox.session
+def lint(session: nox.Session) -> None:
+    """Check the style of all code, and the types of the source."""
+    _install(session)
+    session.run("ruff", "check", ".")
+    session.run("ruff", "format", "--check", ".")
+    session.run("mypy")
+
+
+@nox.session
+def pin(session: nox.Session) -> None:
+    """Rewrite requirements.txt from pyproject.toml. Add -- --upgrade for newer versions."""
+    session.install("--quiet", "uv")
+    session.run(
+        *("uv", "pip", "compile", "pyproject.toml", "--all-extras", "--universal", "--quiet"),
+        *("--python-version", "3.11", "--fork-strategy", "fewest", "--no-annotate"),
+        *("--custom-compile-command", "nox -s pin", "--output-file", "requirements.txt"),
+        *session.posargs,
+    )
