@@ -33,3 +33,14 @@ def _example_names(
     doctest_namespace.update(cp=cp, np=np, pd=pd, tools=tools)
     yield
     plt.close("all")
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    """Let any seed be tried."""
+    parser.addoption("--seed", type=int, default=1, help="the seed of the Monte Carlo tests")
+
+
+@pytest.fixture(scope="session")
+def seed(request: pytest.FixtureRequest) -> int:
+    """The seed of the Monte Carlo tests. They should pass with any."""
+    return request.config.getoption("--seed")

@@ -63,3 +63,10 @@ def pin(session: nox.Session) -> None:
         *("--custom-compile-command", "nox -s pin", "--output-file", "requirements.txt"),
         *session.posargs,
     )
+
+
+@nox.session
+def benchmark(session: nox.Session) -> None:
+    """Time the default fits."""
+    _install(session)
+    session.run("python", "benchmarks/default_fits.py")

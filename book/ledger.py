@@ -19,7 +19,8 @@
 # | consistent, inconsistent | The data is private, so the method ran on a simulated stand-in. This tests the method, not the claim. |
 # | not checkable | The row says what is missing. |
 #
-# A verdict is *borderline* if two Monte Carlo errors could turn it. We worked from transcriptions
+# A match within a tolerance is *borderline* if two Monte Carlo errors could turn it. A claim of
+# direction, such as "cheaper", holds only if our value is clear by two such errors. We worked from transcriptions
 # of the papers, so a slip in a printed value may be the transcription's.
 
 # %% tags=["remove-input"]
@@ -42,4 +43,3 @@ show_book()
 # | deviance, DIC | 2 |
 # | effective number of parameters | 1 |
 # | optimum printed in whole minutes | 1 |
-# | a claim that one model is better or cheaper | the sign of the difference |

@@ -14,10 +14,9 @@
 # Soyer and Mazzuchi {cite}`merrick2003`, who answered from the lives of 24 tools.
 
 # %% tags=["remove-cell"]
+import companion as cp
 import numpy as np
 import pandas as pd
-
-import companion as cp
 from companion.chapters import page
 from companion.chapters.files import data_file, public_data
 from companion.chapters.page import number, say, show
@@ -31,14 +30,30 @@ entry = None
 count = None
 unit = "tool"
 covariates = ["log(speed)", "log(feed)", "log(depth)"]
-setting = {"speed": 440, "feed": 0.00472, "depth": 0.029}  # of the unit to plan for
+setting = {
+    "speed": 440,
+    "feed": 0.00472,
+    "depth": 0.029,
+}  # of the unit to plan for
 planned_cost = 100
 failure_cost = 200
 time_unit = "minute"
+axis_names = {
+    "speed": "Speed (fpm)",
+    "feed": "Feed (ipr)",
+    "depth": "Depth (in)",
+}
 seed = 1
 
 # %% tags=["remove-cell"]
-columns = dict(time=time, event=event, time_upper=time_upper, entry=entry, count=count, unit=unit)
+columns = dict(
+    time=time,
+    event=event,
+    time_upper=time_upper,
+    entry=entry,
+    count=count,
+    unit=unit,
+)
 
 # %%
 lives = cp.read_lifetimes(data, covariates=covariates, **columns)
@@ -51,8 +66,8 @@ page.recommend(plan, time_unit, setting, planned_cost, failure_cost)
 
 # %% [markdown] tags=["paper"]
 # The paper's own figures are another matter. Most of them do not follow from its printed data and
-# priors, and [the reason](#why-the-groups-depend-on-the-units) is this chapter's main lesson: a prior
-# that looks vague can decide the answer, through the units of measure.
+# priors. Looking for the reason gives [this chapter's main lesson](#why-the-groups-depend-on-the-units):
+# a prior that looks vague can decide the answer, through the units of measure.
 
 # %% [markdown]
 # ## The data
@@ -69,8 +84,14 @@ lives
 against = list(lives.covariates.raw.columns)[:3] or [None]
 axes = cp.plots.panels(1, len(against), height=2.8, share_y=True)
 for ax, column in zip(axes, against, strict=True):
-    cp.plots.lifetimes(lives, ax, against=column, time_unit=time_unit).label_outer()
-show(axes, "The recorded lives.", f"Scatter plots of the lives against {page.names(against)}.")
+    cp.plots.lifetimes(lives, ax, against=column, time_unit=time_unit)
+    ax.set_xlabel(axis_names.get(column, ax.get_xlabel()))
+    ax.label_outer()
+show(
+    axes,
+    "The recorded lives.",
+    f"Scatter plots of the lives against {page.names(against)}.",
+)
 
 # %% [markdown] tags=["paper"]
 # Speed matters most. At any one speed the lives lie close together, which is the mark of wear: if
@@ -153,7 +174,10 @@ show(
 # higher is better. DIC scores a repeat of the *same* units, and lower is better.
 
 # %%
-fits = {kind: cp.WeibullPH(frailty=kind).fit(lives, seed=seed) for kind in ["none", "gamma"]}
+fits = {
+    kind: cp.WeibullPH(frailty=kind).fit(lives, seed=seed)
+    for kind in ["none", "gamma"]
+}
 fits["dirichlet"] = fit
 comparison = cp.compare(fits)
 
@@ -175,7 +199,9 @@ page.comparison(comparison)
 
 # %%
 plans = {
-    kind: cp.age_replacement(each.forecast(covariates=setting), planned_cost, failure_cost)
+    kind: cp.age_replacement(
+        each.forecast(covariates=setting), planned_cost, failure_cost
+    )
     for kind, each in fits.items()
 }
 
@@ -205,13 +231,16 @@ show(
 # | concentration | gamma with mean 24 and standard deviation 100 |
 
 # %% tags=["paper", "remove-cell"]
-from companion.chapters import machine_tools as paper  # noqa: E402
-from companion.chapters.ledger import Ledger  # noqa: E402
+from companion.chapters import machine_tools as paper
+from companion.chapters.ledger import Ledger
 
 ledger = Ledger("machine-tools")
 
 # %% tags=["paper"]
-theirs = {name: model.fit(lives, draws=2500, seed=seed) for name, model in paper.MODELS.items()}
+theirs = {
+    name: model.fit(lives, draws=2500, seed=seed)
+    for name, model in paper.MODELS.items()
+}
 paper.enter_parameters(ledger, theirs)
 
 # %% [markdown] tags=["paper"]
@@ -245,8 +274,8 @@ show(
 ledger.show("groups")
 
 # %% [markdown] tags=["paper"]
-# In these tables ± is our Monte Carlo error. The [rules](ledger.ipynb) for each verdict were set
-# before it was computed.
+# In these tables ± is our Monte Carlo error. [The ledger](ledger.ipynb) explains the rules and
+# the verdicts.
 #
 # ### Shape and effects
 #
@@ -256,9 +285,13 @@ ledger.show("groups")
 # %% tags=["paper", "hide-input"]
 axes = cp.plots.panels(2, 2, height=4.6)
 for model, each in theirs.items():
-    for ax, (name, draws) in zip(axes, paper.parameters(each).items(), strict=True):
+    for ax, (name, draws) in zip(
+        axes, paper.parameters(each).items(), strict=True
+    ):
         title = "Shape" if name == "shape" else f"Effect of log {name}"
-        cp.plots.density(draws, ax, name=title, label=model if ax is axes[0] else None)
+        cp.plots.density(
+            draws, ax, name=title, label=model if ax is axes[0] else None
+        )
 show(
     axes,
     "The paper's Figures 3 to 6: the posteriors of the three effects and the shape.",
@@ -279,13 +312,16 @@ page.table(paper.readings(ledger, seed), places=2)
 
 # %% [markdown] tags=["paper"]
 # The columns are the three effects (per standard deviation in the standardised row), the shape, the
-# mean deviance and tool 1's replacement age. No reading gives the paper's row. Mending tool 5 moves
-# the effect of depth towards the printed value, but not the rest.
+# mean deviance and tool 1's replacement age. No reading gives the paper's row. Mending the slips
+# moves the depth effect, the shape and the deviance towards it, but only part of the way.
 #
 # ### Forecasts for a new tool
 
 # %% tags=["paper", "hide-input"]
-unseen = {name: each.forecast(covariates=setting, keeps_rate=True) for name, each in theirs.items()}
+unseen = {
+    name: each.forecast(covariates=setting, keeps_rate=True)
+    for name, each in theirs.items()
+}
 axes = cp.plots.panels(1, 2, height=3, share_y=True)
 for ax, (name, forecast) in zip(axes, unseen.items(), strict=True):
     cp.plots.survival_boxes(forecast, range(20, 60, 5), ax, time_unit=time_unit)
@@ -301,7 +337,9 @@ show(
 # %% tags=["paper", "hide-input"]
 (ax,) = cp.plots.panels()
 for name, forecast in unseen.items():
-    cp.plots.survival(forecast, np.linspace(10, 65, 111), ax, label=name, time_unit=time_unit)
+    cp.plots.survival(
+        forecast, np.linspace(10, 65, 111), ax, label=name, time_unit=time_unit
+    )
 show(
     ax,
     "The paper's Figure 9: the medians of the same forecasts, here with their 90% bands.",
@@ -324,12 +362,16 @@ ledger.show("factor", "table3", "dic")
 # The last comparison fits 20 tools and predicts the other four, over 100 random splits.
 
 # %% tags=["paper"]
-scores = cp.random_splits(paper.MODELS, lives, held_out=4, splits=100, seed=seed)
+scores = cp.random_splits(
+    paper.MODELS, lives, held_out=4, splits=100, seed=seed
+)
 paper.enter_splits(ledger, scores)
 
 # %% tags=["paper", "hide-input"]
 show(
-    cp.plots.boxes(scores, x="Model", y="Log density of the four held-out lives"),
+    cp.plots.boxes(
+        scores, x="Model", y="Log density of the four held-out lives"
+    ),
     "The paper's Figure 10: held-out predictive densities over 100 splits. Higher is better.",
     "Two box plots, one per model, that look the same.",
 )
@@ -350,7 +392,9 @@ ledger.show("splits")
 
 # %% tags=["paper"]
 ages = {
-    name: cp.age_replacement(each.forecast(unit=1), 100, 200, criterion="one_cycle")
+    name: cp.age_replacement(
+        each.forecast(unit=1), 100, 200, criterion="one_cycle"
+    )
     for name, each in theirs.items()
 }
 long_run = cp.age_replacement(theirs["parametric"].forecast(unit=1), 100, 200)
@@ -379,7 +423,9 @@ ledger.show("age")
 # %% tags=["paper"]
 blocks = {"block1234": [1, 2, 3, 4], "block135": [1, 3, 5]}
 intervals = {
-    block: {name: paper.block_plan(each, tools) for name, each in theirs.items()}
+    block: {
+        name: paper.block_plan(each, tools) for name, each in theirs.items()
+    }
     for block, tools in blocks.items()
 }
 
@@ -387,18 +433,20 @@ intervals = {
 axes = cp.plots.panels(1, 2, height=3.2)
 for ax, (block, tools) in zip(axes, blocks.items(), strict=True):
     paper.enter_plans(ledger, block, intervals[block], cost=block == "block135")
-    page.cost_curves(intervals[block], time_unit, ax).set_title(f"Tools {page.names(tools)}")
+    page.cost_curves(intervals[block], time_unit, ax).set_title(
+        f"Tools {page.names(tools)}"
+    )
 show(
     axes,
     "The cost in dollars of both blocks. The right panel is the paper's Figure 12.",
-    "Two panels of cost against interval. The left curve has two dips, and the right has one.",
+    "Two panels of cost against interval. Each curve falls to a minimum and then ripples.",
 )
 
 # %% tags=["paper", "remove-input"]
 ledger.show("block")
 
 # %% [markdown] tags=["paper"]
-# The left curve has two dips: change the block before the fast tools fail, or let each of them
+# The left curve has a second, shallow dip: change the block before the fast tools fail, or let each of them
 # fail once and change it before the slow ones do. A local search could stop in either.
 #
 # The paper's text draws a new rate for each position, yet its example uses each tool's own. With
@@ -408,12 +456,17 @@ ledger.show("block")
 choices = {"Each tool's own rate": False, "A new rate for each position": True}
 best = {
     title: {
-        page.names(tools): paper.block_plan(fit, tools, fresh_rates=fresh).optimum
+        page.names(tools): paper.block_plan(
+            fit, tools, fresh_rates=fresh
+        ).optimum
         for tools in blocks.values()
     }
     for title, fresh in choices.items()
 }
-page.table(pd.DataFrame(best).rename_axis("Best interval in minutes, for tools"), places=1)
+page.table(
+    pd.DataFrame(best).rename_axis("Best interval in minutes, for tools"),
+    places=1,
+)
 
 # %% [markdown] tags=["paper"]
 # ### Why the groups depend on the units
@@ -437,8 +490,12 @@ further group would pay it again. So they stay together, whatever their lives sa
 page.table(paper.groups_by_units(seed), places=2)
 
 # %% [markdown] tags=["paper"]
-# Under a fixed base, a change of units alone turns one group into several. The last Gamma(1, 1) row
-# comes near the paper's results for the groups and the shape. That is a lead to what may have been
+# The paper's base keeps one group even in convenient units: it is spread so thinly that any one
+# value is unlikely, and most of its concentration's prior lies near 0. Under the narrower Gamma(1, 1)
+# base, a change of units alone turns one group into several. Groups appear where the rate lies near
+# the base's mean of 1, or where the shape and the effects can bend to put it there.
+#
+# The last Gamma(1, 1) row comes near the paper's results for the groups and the shape. That is a lead to what may have been
 # run, and not a reproduction, because it uses priors that the paper does not state.
 #
 # Our defaults learn the base and take their scale from the records, so their rows agree.
@@ -446,10 +503,12 @@ page.table(paper.groups_by_units(seed), places=2)
 # %% tags=["paper", "remove-input"]
 factor = cp.bayes_factor(fit, fits["none"])
 tool_1 = cp.age_replacement(fit.forecast(unit=1), 100, 200)
-like_1 = cp.age_replacement(fit.forecast(covariates=lives.covariates.raw.iloc[0]), 100, 200)
+like_1 = cp.age_replacement(
+    fit.forecast(covariates=lives.covariates.raw.iloc[0]), 100, 200
+)
 say(f"""
-They give a Bayes factor of {number(10**factor.value, 2)} to 1 for groups over a single rate: a hint,
-far from the paper's $10^{{{ledger.printed("factor.harmonic")}}}$. Our recommendation for a new tool at tool 1's
+They give a Bayes factor of {number(10**factor.value, 2)} to 1 for groups over a single rate. That settles
+nothing, unlike the paper's $10^{{{ledger.printed("factor.harmonic")}}}$. Our recommendation for a new tool at tool 1's
 settings is {number(like_1.optimum)} minutes. If its replacements could be relied on to be as good as
 tool 1 itself, it would be {number(tool_1.optimum)}.
 """)
@@ -471,7 +530,9 @@ ledger.close()
 
 # %% tags=["book"]
 capacitors = cp.read_lifetimes(
-    public_data("capacitor"), event="status", covariates=["temperature", "voltage"]
+    public_data("capacitor"),
+    event="status",
+    covariates=["temperature", "voltage"],
 )
 capacitor_fit = cp.WeibullPH().fit(capacitors, seed=seed)
 page.summary(capacitor_fit)
@@ -479,7 +540,11 @@ page.summary(capacitor_fit)
 # %% tags=["book", "hide-input"]
 by_voltage = {
     f"{volts} V": cp.age_replacement(
-        capacitor_fit.forecast(covariates={"temperature": 170, "voltage": volts}), 1, 5
+        capacitor_fit.forecast(
+            covariates={"temperature": 170, "voltage": volts}
+        ),
+        1,
+        5,
     )
     for volts in (200, 275, 350)
 }
@@ -497,7 +562,9 @@ show(
 # %% tags=["book"]
 fans = cp.read_lifetimes(public_data("genfan"), time="hours", event="status")
 fan_fit = cp.WeibullPH().fit(fans, seed=seed)
-fan_plan = cp.age_replacement(fan_fit.forecast(), planned_cost=1, failure_cost=5)
+fan_plan = cp.age_replacement(
+    fan_fit.forecast(), planned_cost=1, failure_cost=5
+)
 
 # %% tags=["book", "hide-input"]
 left, right = cp.plots.panels(1, 2, height=3.2)
@@ -556,7 +623,9 @@ page.cautions(fan_plan)
 
 # %% tags=["book"]
 dearer = cp.age_replacement(new_unit, planned_cost, 10 * planned_cost)
-say(f"It falls only from {number(plan.optimum)} to {number(dearer.optimum)} minutes.")
+say(
+    f"It falls only from {number(plan.optimum)} to {number(dearer.optimum)} minutes."
+)
 
 # %% [markdown] tags=["book"]
 # The hazard rises so steeply that a small step back removes most of the risk.
@@ -596,11 +665,20 @@ cp.age_replacement(belief.prior_forecast(seed=seed), planned_cost, failure_cost)
 
 # %% tags=["book"]
 table = pd.read_csv(data)
-stopped = table.assign(event=table["life"] <= 35, life=table["life"].clip(upper=35))
-for name, rows in {"Censored": stopped, "Left out": stopped[stopped["event"]]}.items():
-    shorter = cp.WeibullPH().fit(cp.read_lifetimes(rows, time="life"), seed=seed)
+stopped = table.assign(
+    event=table["life"] <= 35, life=table["life"].clip(upper=35)
+)
+for name, rows in {
+    "Censored": stopped,
+    "Left out": stopped[stopped["event"]],
+}.items():
+    shorter = cp.WeibullPH().fit(
+        cp.read_lifetimes(rows, time="life"), seed=seed
+    )
     result = cp.age_replacement(shorter.forecast(), planned_cost, failure_cost)
-    say(f"{name}: {number(result.optimum)} minutes, at {number(result.cost)} per minute.")
+    say(
+        f"{name}: {number(result.optimum)} minutes, at {number(result.cost)} per minute."
+    )
 
 # %% [markdown] tags=["book"]
 # Without the survivors, every tool seems to fail early, and the plan throws good life away.
@@ -622,7 +700,9 @@ for name, rows in {"Censored": stopped, "Left out": stopped[stopped["event"]]}.i
 for speed in (340, 440, 570):
     forecast = fits["gamma"].forecast(covariates=setting | {"speed": speed})
     cost = cp.age_replacement(forecast, planned_cost, failure_cost).cost
-    say(f"At {speed} fpm: {number(1000 * cost / speed)} dollars per 1,000 feet.")
+    say(
+        f"At {speed} fpm: {number(1000 * cost / speed)} dollars per 1,000 feet."
+    )
 
 # %% [markdown] tags=["book"]
 # Life falls only a little faster than speed rises, so the tool cost of a job changes slowly. The

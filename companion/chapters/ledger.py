@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -39,23 +40,25 @@ class Claim:
         if self.basis != "none":
             one_of(f"The relation of claim {self.id!r}", self.relation, list(_RULES))
 
-    def margin(self, ours: float) -> float:
-        """Return how far inside the claim our value lies; negative if outside."""
-        if self.relation == "equal":
-            return self.tolerance - abs(ours - self.value)
-        return (ours - self.value) * (1 if self.relation == "above" else -1)
+    def verdict(self, ours: Estimate) -> str:
+        """Judge our value. A direction must be clear of the noise, or a tie would pass by luck."""
+        agrees, disagrees = _VERDICTS[self.basis]
+        if self.relation != "equal":
+            lead = (ours.value - self.value) * (1 if self.relation == "above" else -1)
+            return agrees if lead > 2 * ours.error else disagrees
+        margin = self.tolerance - abs(ours.value - self.value)
+        doubt = " (borderline)" if abs(margin) < 2 * ours.error else ""
+        return (agrees if margin >= 0 else disagrees) + doubt
 
     def row(self, ours: Estimate | None) -> dict[str, str]:
-        """Judge our value. A verdict that two Monte Carlo errors could turn is borderline."""
-        row = {"Place": self.place, "Quantity": self.quantity, "Paper": self.printed}
+        """Write the claim's row of the ledger."""
+        printed = re.sub(r"^-", "−", self.printed)
+        row = {"Place": _unbroken(self.place), "Quantity": self.quantity, "Paper": printed}
         if ours is None:
             return row | {"Ours": "", "Rule": self.missing, "Verdict": NOT_CHECKABLE}
-        margin = self.margin(ours.value)
-        verdict = _VERDICTS[self.basis][0 if margin >= 0 else 1]
-        if abs(margin) < 2 * ours.error:
-            verdict += " (borderline)"
-        rule = _RULES[self.relation].format(**asdict(self))
-        return row | {"Ours": _with_error(ours), "Rule": rule, "Verdict": verdict}
+        rule = _unbroken(_RULES[self.relation].format(**asdict(self)))
+        ours_text = _unbroken(_with_error(ours))
+        return row | {"Ours": ours_text, "Rule": rule, "Verdict": self.verdict(ours)}
 
 
 class Ledger:
@@ -98,10 +101,10 @@ class Ledger:
     def close(self) -> None:
         """Show the tally, and leave every row in the notebook for the book's ledger page."""
         rows = self.rows()
-        counts = [f"{name}: **{count}**" for name, count in tally(rows).items() if count]
+        counts = [f"{count} *{name}*" for name, count in tally(rows).items() if count]
         say(
             f"The paper has {len(rows)} rows in [the ledger](ledger.ipynb). "
-            f"Their verdicts are {'; '.join(counts)}.",
+            f"The verdicts: {', '.join(counts)}.",
             ledger=rows.to_dict("split", index=False),
         )
 
@@ -140,3 +143,7 @@ def _with_error(ours: Estimate) -> str:
         return f"{ours.value:,.0f}" if ours.value % 1 == 0 else number(ours.value, 5)
     places = max(0, -math.floor(math.log10(float(f"{ours.error:.1g}"))))
     return f"{ours.value:z,.{places}f} ± {ours.error:,.{places}f}".replace("-", "−")
+
+
+def _unbroken(text: str) -> str:
+    return text.replace(" ", "\N{NO-BREAK SPACE}")

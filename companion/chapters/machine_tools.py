@@ -140,6 +140,7 @@ def groups_by_units(seed: int) -> pd.DataFrame:
                 "P(1)": (groups == 1).mean(),
                 "P(3 to 9)": ((groups >= 3) & (groups <= 9)).mean(),
                 "shape": float(posterior["shape"].mean()),
+                "log rate": float(posterior["log_rate"].mean()),
             }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["Priors", "Units"])
 

@@ -29,7 +29,7 @@ def chance(share: SupportsFloat) -> str:
 
 def summary(fit: Fit) -> None:
     """Show a fit's summary."""
-    rows = fit.summary().rename(index="`{}`".format)
+    rows = fit.summary().rename(index=lambda name: name.replace("_", r"\_"))
     rows["mcse"] = rows["mcse"].map(lambda error: number(error, 1))
     table(rows, {"r_hat": 3, "ess_bulk": 0, "ess_tail": 0})
 

@@ -8,6 +8,8 @@ from companion.forecast import Forecast
 from companion.kernels.renewal import solve_renewal
 
 _STEPS = 256
+_STEPS_PER_SHAPE = 24
+_MOST_WORK = 2e9  # draws × steps², which is about a second
 _GROWTH = 4
 _FEW_FAILED = 0.02
 _DEEPEST = 12
@@ -22,6 +24,7 @@ class Renewals:
     def __init__(self, forecast: Forecast) -> None:
         self._forecast = forecast
         self.service = time_in_service(forecast)
+        self._steps = _steps(forecast)
         reaches = forecast._typical_life / float(_GROWTH) ** np.arange(-1, _DEEPEST)
         common = self._failed(reaches[:-1] / 8).mean(axis=0) > _FEW_FAILED
         self.times, self._later = self._solve(reaches[common.sum()])
@@ -49,7 +52,7 @@ class Renewals:
 
     def _solve(self, reach: float) -> tuple[np.ndarray, np.ndarray]:
         """Solve with two step sizes, and extrapolate to a step of zero."""
-        times = np.linspace(0, reach, _STEPS + 1)
+        times = np.linspace(0, reach, self._steps + 1)
         failed = np.ascontiguousarray(self._failed(times[1:]).T)
         served = np.diff(self.service.up_to(times[1:]), prepend=0).T
         surviving = np.ascontiguousarray(np.maximum(served / times[1], 1e-100))
@@ -57,3 +60,13 @@ class Renewals:
         coarse = solve_renewal(failed[1::2].copy(), (surviving[::2] + surviving[1::2]) / 2)
         later = averaged((fine + (fine - coarse) / 3 - failed[1::2]).T)
         return times[::2], np.pad(later, ((0, 0), (1, 0)))
+
+
+def _steps(forecast: Forecast) -> int:
+    """Lives that end sharply leave ripples that last, and those need a finer grid."""
+    hazards = forecast.cumulative_hazard(forecast._typical_life * np.exp([-0.2, 0.0]))
+    shape = np.median(np.diff(np.log(hazards.clip(1e-300, 1e300)))) / 0.2
+    steps = _STEPS
+    while steps < _STEPS_PER_SHAPE * shape and len(hazards) * (2 * steps) ** 2 <= _MOST_WORK:
+        steps *= 2
+    return steps

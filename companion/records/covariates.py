@@ -97,7 +97,20 @@ def _column(table: Table, name: str, is_category: bool) -> Any:
         problem = f"this is not a number. Correct it, or write C({name}) if it is a category."
         table.refuse(numbers.isna(), name, problem)
         return table.numbers(name)
+    _warn_of_near_twins(table, name, text)
     return _varied(table, name, text.astype("category"))
+
+
+def _warn_of_near_twins(table: Table, name: str, text: pd.Series) -> None:
+    levels = text.drop_duplicates()
+    plain = levels.str.normalize("NFKC").str.casefold().str.replace(r"[\s.]+$|\s", "", regex=True)
+    if len(twins := levels[plain.duplicated(keep=False)]):
+        warnings.warn(
+            f"{table.name}, column {name!r}: {listed(twins)} count as different levels. If they "
+            "are spellings of one, make them alike.",
+            DataWarning,
+            stacklevel=2,
+        )
 
 
 def _varied(table: Table, name: str, values: pd.Series) -> pd.Series:
