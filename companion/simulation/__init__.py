@@ -1,0 +1,1 @@
+"""Seeded generators of simulated records, which stand in for those that are not public."""
