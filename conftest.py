@@ -23,14 +23,21 @@ def tools() -> cp.Lifetimes:
     )
 
 
+@pytest.fixture(scope="session")
+def rails() -> cp.Counts:
+    """The simulated rail sections."""
+    path, terms = ROOT / "data/rail_defects_simulated.csv", ["grinding", "curve", "weight", "speed"]
+    return cp.read_counts(path, unit="section", count="defects", exposure="miles", covariates=terms)
+
+
 @pytest.fixture(autouse=True)
 def _example_names(
-    doctest_namespace: dict, tools: cp.Lifetimes, monkeypatch: pytest.MonkeyPatch
+    doctest_namespace: dict, tools: cp.Lifetimes, rails: cp.Counts, monkeypatch: pytest.MonkeyPatch
 ) -> Iterator[None]:
     import matplotlib.pyplot as plt
 
     monkeypatch.chdir(ROOT)
-    doctest_namespace.update(cp=cp, np=np, pd=pd, tools=tools)
+    doctest_namespace.update(cp=cp, np=np, pd=pd, tools=tools, rails=rails)
     yield
     plt.close("all")
 

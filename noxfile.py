@@ -67,6 +67,15 @@ def pin(session: nox.Session) -> None:
 
 @nox.session
 def benchmark(session: nox.Session) -> None:
-    """Time the default fits."""
+    """Time the default fits and their growth, and store the pump chapter's timings."""
     _install(session)
     session.run("python", "benchmarks/default_fits.py")
+    session.run("python", "benchmarks/track_network.py")
+    session.run("python", "benchmarks/pump_timings.py")
+
+
+@nox.session
+def coverage(session: nox.Session) -> None:
+    """Refit many simulated railways, and store the grinding effect's intervals. Takes minutes."""
+    _install(session)
+    session.run("python", "-m", "companion.chapters.coverage")

@@ -4,6 +4,10 @@ parts:
   - caption: Chapters
     chapters:
       - file: machine-tools
+      - file: rail-grinding
+      - file: rail-replacement
+      - file: pump-schedule
+      - file: track-geometry
   - caption: Reference
     chapters:
       - file: ledger

@@ -35,11 +35,15 @@ show_book()
 #
 # | Kind of number | Tolerance |
 # |:--|:--|
-# | posterior mean | a fifth of the printed standard deviation |
+# | posterior mean | a fifth of the printed standard deviation; on a stand-in, two of them |
 # | posterior standard deviation | 15% |
-# | probability | 0.05; "little support" is read as below 0.1 |
+# | probability | 0.05; "little support" is read as below 0.1, "most" as above 0.5, "the mass" as above 0.9 |
+# | p-value on a stand-in | on the same side of the paper's threshold, or of 0.05 |
+# | arithmetic on printed numbers | their rounding |
 # | expected number of groups | 0.5 |
 # | log₁₀ Bayes factor | 0.5, one step of Jeffreys's scale |
 # | deviance, DIC | 2 |
 # | effective number of parameters | 1 |
 # | optimum printed in whole minutes | 1 |
+# | approximate optimum or cost | 10% |
+# | "converged", "looks gamma" | a relative error, or a gap between distribution functions, below 0.1 |

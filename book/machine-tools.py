@@ -9,7 +9,7 @@
 # %% [markdown] tags=["paper"]
 # # Machine tools: when to replace a cutting tool
 #
-# A lathe's cutting tool wears out within an hour. Changing it early throws away life; letting it
+# A lathe's cutting tool wears out in an hour or so. Changing it early throws away life; letting it
 # fail scraps the workpiece. **At what age should it be changed?** This chapter follows Merrick,
 # Soyer and Mazzuchi {cite}`merrick2003`, who answered from the lives of 24 tools.
 
@@ -62,12 +62,14 @@ new_unit = fit.forecast(covariates=setting)
 plan = cp.age_replacement(new_unit, planned_cost, failure_cost)
 
 # %% tags=["remove-input"]
-page.recommend(plan, time_unit, setting, planned_cost, failure_cost)
+page.recommend(
+    plan, time_unit, page.new_unit(setting), planned_cost, failure_cost
+)
 
 # %% [markdown] tags=["paper"]
 # The paper's own figures are another matter. Most of them do not follow from its printed data and
-# priors. Looking for the reason gives [this chapter's main lesson](#why-the-groups-depend-on-the-units):
-# a prior that looks vague can decide the answer, through the units of measure.
+# priors. Looking for the reason gives [this chapter's main lesson](#what-sets-the-number-of-groups):
+# a prior that looks vague can decide the answer, and so can the units of measure.
 
 # %% [markdown]
 # ## The data
@@ -126,7 +128,7 @@ show(
 # %% [markdown] tags=["paper"]
 # That formula is the paper's equation 4. Its Gibbs sampler moves each tool between groups, then
 # draws each group's rate, then the shape and the effects one at a time given those rates. The rates
-# and the shape are so tightly tied that such a chain creeps, and the paper keeps one draw in 25. We
+# and the shape are tightly tied, so such a chain takes small steps. We
 # sample the same posterior with the rates integrated out, so the shape and effects move freely.
 # [Methods](methods.md) has the details and the default priors.
 
@@ -171,7 +173,9 @@ show(
 
 # %% [markdown]
 # Is the frailty needed? `elpd` scores how well each unit is predicted from all the others, and
-# higher is better. DIC scores a repeat of the *same* units, and lower is better.
+# higher is better. `behind` is the gap to the best model, with its standard error. DIC scores a
+# repeat of the *same* units, and lower is better: it is the mean *deviance* (−2 × the log likelihood)
+# plus a penalty, the effective number of `parameters`.
 
 # %%
 fits = {
@@ -250,28 +254,34 @@ paper.enter_parameters(ledger, theirs)
 # they do not.
 
 # %% tags=["paper", "hide-input"]
-top, bottom = cp.plots.panels(2, 1, height=5)
-cp.plots.rates(theirs["dirichlet"], top, beside=theirs["parametric"]).set_title(
-    "The paper's priors"
-)
-cp.plots.rates(fit, bottom).set_title("Our default priors")
+raw, relative, ours = cp.plots.panels(3, 1, height=6.6)
+cp.plots.rates(theirs["dirichlet"], raw, beside=theirs["parametric"])
+cp.plots.rates(theirs["dirichlet"], relative).sharey(ours)
+cp.plots.rates(fit, ours)
+for ax, title in {
+    raw: "The paper's",
+    relative: "The paper's",
+    ours: "Our",
+}.items():
+    ax.set_title(f"{title} priors")
 show(
-    top,
-    """The paper's Figure 1. Top: each tool's log rate, and the parametric model's (P), are all
-    alike. Bottom: with our priors some tools stand out. Boxes hold 50% and whiskers 90%.""",
-    "Two rows of box plots, one box per tool. The top row is uniform; the bottom row varies.",
+    raw,
+    """Top: our version of the paper's Figure 1, with P for the parametric model. Most of the spread
+    is shared by all tools, so the lower panels take out the tools' mean in each draw. Nothing is left
+    under the paper's priors. Under ours, tools 1, 3 and 6 stand out. Boxes hold 50%, whiskers 90%.""",
+    "Three rows of box plots, one box per tool. The first is uniform, the second flat, the third varied.",
 )
 
 # %% tags=["paper", "hide-input"]
 ax = cp.plots.groups(theirs["dirichlet"], label="The paper's priors")
 show(
     cp.plots.groups(fit, ax, label="Our default priors"),
-    "The paper's Figure 2: the posterior of the number of groups.",
+    "Our version of the paper's Figure 2: the posterior of the number of groups.",
     "With the paper's priors nearly all probability is on one group. With ours it is spread out.",
 )
 
 # %% tags=["paper", "remove-input"]
-ledger.show("groups")
+ledger.show("groups", "rates")
 
 # %% [markdown] tags=["paper"]
 # In these tables ± is our Monte Carlo error. [The ledger](ledger.ipynb) explains the rules and
@@ -294,12 +304,12 @@ for model, each in theirs.items():
         )
 show(
     axes,
-    "The paper's Figures 3 to 6: the posteriors of the three effects and the shape.",
+    "Our version of the paper's Figures 3 to 6: the posteriors of the three effects and the shape.",
     "Four density plots. In each, the parametric and Dirichlet curves lie on top of each other.",
 )
 
 # %% tags=["paper", "remove-input"]
-ledger.show("table2")
+ledger.show("table2", "wear")
 
 # %% [markdown] tags=["paper"]
 # Even the parametric model differs, and it has no groups to blame. We tried other readings of how
@@ -312,8 +322,9 @@ page.table(paper.readings(ledger, seed), places=2)
 
 # %% [markdown] tags=["paper"]
 # The columns are the three effects (per standard deviation in the standardised row), the shape, the
-# mean deviance and tool 1's replacement age. No reading gives the paper's row. Mending the slips
-# moves the depth effect, the shape and the deviance towards it, but only part of the way.
+# mean deviance, and tool 1's replacement age by the paper's criterion (explained below). No reading gives the paper's row. Mending the slips
+# moves the depth effect, the shape and the deviance part of the way towards it, and the other
+# three away from it.
 #
 # ### Forecasts for a new tool
 
@@ -329,7 +340,7 @@ for ax, (name, forecast) in zip(axes, unseen.items(), strict=True):
     ax.label_outer()
 show(
     axes,
-    """The paper's Figures 7 and 8: the chance that a new tool survives to each age, at 440 fpm,
+    """Our version of the paper's Figures 7 and 8: the chance that a new tool survives to each age, at 440 fpm,
     0.00472 ipr and 0.029 in. As in the paper, each draw takes one rate from equation 4.""",
     "Two nearly identical rows of box plots. Survival falls from near one to near zero with age.",
 )
@@ -342,15 +353,22 @@ for name, forecast in unseen.items():
     )
 show(
     ax,
-    "The paper's Figure 9: the medians of the same forecasts, here with their 90% bands.",
+    "Our version of the paper's Figure 9: the medians of the same forecasts, here with their 90% bands.",
     "Two survival curves that coincide, falling most steeply at about forty minutes.",
 )
 
+# %% tags=["paper", "remove-input"]
+paper.enter_forecasts(ledger, unseen)
+ledger.show("forecast")
+
 # %% [markdown] tags=["paper"]
+# The paper finds the two forecasts different in spread. With one group they are the same.
+#
 # ### Which model, and which effects?
 #
-# The paper gets its Bayes factor from the harmonic mean of the likelihood. That estimate hangs on
-# the rarest draws, so even its stated error cannot be trusted. We give it beside an importance
+# A *Bayes factor* says how many times better one model predicted the data than another did. The
+# paper gets its factor from the harmonic mean of the likelihood. That estimate hangs on
+# the rarest draws, so even the error that we give for it cannot be trusted. We give it beside an importance
 # sample with the rates integrated out. We read Table 3's "10¹⁸" and "10¹⁵" as $10^{0.18}$ and
 # $10^{0.15}$, because the paper calls them inconclusive.
 
@@ -359,6 +377,11 @@ paper.enter_comparisons(ledger, theirs)
 ledger.show("factor", "table3", "dic")
 
 # %% [markdown] tags=["paper"]
+# On Jeffreys's scale, evidence is substantial above 0.5 and decisive above 2. So speed matters, as
+# the paper says. But we find depth to matter in both models and feed in neither, where the paper
+# finds both in the Dirichlet model alone. A number can be within tolerance and still fall on the
+# other side of that line, as the Dirichlet factor for feed does.
+#
 # The last comparison fits 20 tools and predicts the other four, over 100 random splits.
 
 # %% tags=["paper"]
@@ -372,7 +395,7 @@ show(
     cp.plots.boxes(
         scores, x="Model", y="Log density of the four held-out lives"
     ),
-    "The paper's Figure 10: held-out predictive densities over 100 splits. Higher is better.",
+    "Our version of the paper's Figure 10: held-out predictive densities over 100 splits. Higher is better.",
     "Two box plots, one per model, that look the same.",
 )
 
@@ -403,7 +426,7 @@ long_run = cp.age_replacement(theirs["parametric"].forecast(unit=1), 100, 200)
 paper.enter_plans(ledger, "age", ages, cost=True)
 show(
     page.cost_curves(ages | {"parametric, long run": long_run}, time_unit),
-    "The paper's Figure 11: the one-cycle cost in dollars for tool 1, with the long-run cost added.",
+    "Our version of the paper's Figure 11: the one-cycle cost in dollars for tool 1, with the long-run cost added.",
     "The two one-cycle cost curves coincide. The long-run curve lies a little below them.",
 )
 
@@ -414,20 +437,23 @@ ledger.show("age")
 # ### Block replacement
 #
 # It can be simpler to change $m$ tools together every $T$ minutes, and to replace any that fail in
-# between. If $M_i(T)$ is the expected number of failures in position $i$, this costs
+# between. If $N_i(T)$ is the expected number of failures in position $i$, this costs
 #
-# $$\frac{m \, c_P + c_F \sum_i M_i(T)}{T}.$$
+# $$\frac{m \, c_P + c_F \sum_i N_i(T)}{T}.$$
 #
-# The paper simulates $M_i$, the *renewal function*. We solve its integral equation instead.
+# The paper simulates $N_i$, the *renewal function*. We solve its integral equation instead.
+# Ask for it with `repair="renewal"`. The default, `"minimal"`, is for units that are patched up and
+# carry on at the same age, as rails do.
 
 # %% tags=["paper"]
 blocks = {"block1234": [1, 2, 3, 4], "block135": [1, 3, 5]}
-intervals = {
-    block: {
-        name: paper.block_plan(each, tools) for name, each in theirs.items()
-    }
-    for block, tools in blocks.items()
-}
+intervals = {block: {} for block in blocks}
+for block, tools in blocks.items():
+    for name, each in theirs.items():
+        group = [each.forecast(unit=tool) for tool in tools]
+        intervals[block][name] = cp.block_replacement(
+            group, 100, 200, repair="renewal"
+        )
 
 # %% tags=["paper", "hide-input"]
 axes = cp.plots.panels(1, 2, height=3.2)
@@ -438,7 +464,7 @@ for ax, (block, tools) in zip(axes, blocks.items(), strict=True):
     )
 show(
     axes,
-    "The cost in dollars of both blocks. The right panel is the paper's Figure 12.",
+    "The cost in dollars of both blocks. The right panel is our version of the paper's Figure 12.",
     "Two panels of cost against interval. Each curve falls to a minimum and then ripples.",
 )
 
@@ -450,53 +476,48 @@ ledger.show("block")
 # fail once and change it before the slow ones do. A local search could stop in either.
 #
 # The paper's text draws a new rate for each position, yet its example uses each tool's own. With
-# one group that makes no difference. With our default priors it does:
+# one group that makes no difference. With our default priors it does. For the first block the
+# two dips are now nearly level, so the best interval can jump while the cost hardly changes.
 
 # %% tags=["paper", "hide-input"]
-choices = {"Each tool's own rate": False, "A new rate for each position": True}
-best = {
-    title: {
-        page.names(tools): paper.block_plan(
-            fit, tools, fresh_rates=fresh
-        ).optimum
-        for tools in blocks.values()
-    }
-    for title, fresh in choices.items()
-}
-page.table(
-    pd.DataFrame(best).rename_axis("Best interval in minutes, for tools"),
-    places=1,
+axes = cp.plots.panels(1, 2, height=3.2)
+for ax, tools in zip(axes, blocks.values(), strict=True):
+    both = paper.own_and_new_rates(fit, tools)
+    page.cost_curves(both, time_unit, ax).set_title(
+        f"Tools {page.names(tools)}"
+    )
+show(
+    axes,
+    "Both blocks under our default priors: on each tool's own rate, and on a new rate for each position.",
+    "Two panels of two cost curves. On the left, the curve for own rates has two dips of equal depth.",
 )
 
 # %% [markdown] tags=["paper"]
-# ### Why the groups depend on the units
+# ### What sets the number of groups
 #
-# To open a new group, a tool must draw a rate that suits it from the base $G_0$. But a rate is
-# measured in minutes to the power $-\gamma$, and it changes with the origin of each covariate.
-
-# %% tags=["paper", "remove-input"]
-log_rate = float(theirs["parametric"].posterior["log_rate"].mean())
-say(f"""
-In the paper's units the rate is about $10^{{{log_rate / np.log(10):.0f}}}$. A base with mean 1 seldom
-offers such a value, however vague it looks. All the tools together pay that price once, and each
-further group would pay it again. So they stay together, whatever their lives say.
-""")
-
-# %% [markdown] tags=["paper"]
-# Here are the same 24 lives in four systems of units. A "typical life" is their geometric mean. The
-# middle rows also use a Gamma(2, 1) prior for the concentration.
+# To open a new group, a tool must draw a rate that suits it from the base $G_0$. All the tools
+# together pay for that luck once, and each further group pays again. Two things set the price.
+#
+# - **How thin the base is.** The paper's is spread over dozens of powers of ten, so any one value is
+#   unlikely. Most of its prior for the concentration also lies near 0, despite the mean of 24.
+# - **Where the rate lies in it.** A rate is measured in minutes to the power $-\gamma$, and it changes
+#   with the origin of each covariate. So the units of measure move it, while a fixed base stays put.
+#
+# Here are the same 24 lives in four systems of units, under three sets of priors. A "typical life" is
+# their geometric mean. The middle rows also use a Gamma(2, 1) prior for the concentration.
 
 # %% tags=["paper", "hide-input"]
 page.table(paper.groups_by_units(seed), places=2)
 
 # %% [markdown] tags=["paper"]
-# The paper's base keeps one group even in convenient units: it is spread so thinly that any one
-# value is unlikely, and most of its concentration's prior lies near 0. Under the narrower Gamma(1, 1)
-# base, a change of units alone turns one group into several. Groups appear where the rate lies near
-# the base's mean of 1, or where the shape and the effects can bend to put it there.
+# The paper's priors keep one group in any of these units. Under the narrower Gamma(1, 1) base, a
+# change of units alone turns one group into several. With plain logs, that base even bends the speed
+# effect to nothing, so as to bring the rate near its mean of 1. The groups there are merely fast and
+# slow tools.
 #
-# The last Gamma(1, 1) row comes near the paper's results for the groups and the shape. That is a lead to what may have been
-# run, and not a reproduction, because it uses priors that the paper does not state.
+# The last Gamma(1, 1) row comes near the paper's results for the groups, the shape and the speed
+# effect together. That is a lead to what may have been run, and not a reproduction, because it uses
+# priors that the paper does not state.
 #
 # Our defaults learn the base and take their scale from the records, so their rows agree.
 
@@ -607,7 +628,7 @@ page.cautions(fan_plan)
 #
 # {func}`~companion.read_lifetimes` also takes failures found between inspections, units that were
 # already old when the records began, and rows that stand for many units. To rerun this whole
-# chapter, change the parameters in its first folded cell, and skip the cells tagged `paper`.
+# chapter, change the parameters in its first folded cell, and skip the cells tagged `paper` or `book`.
 #
 # ## Exercises
 #
@@ -656,7 +677,7 @@ cp.age_replacement(belief.prior_forecast(seed=seed), planned_cost, failure_cost)
 # ```{exercise}
 # :label: tools-stopped-early
 # Suppose that the experiment had been stopped at 35 minutes. Compare the plan that treats the
-# surviving tools as censored with the plan that leaves them out.
+# surviving tools as censored with the plan that leaves them out. Ignore the covariates.
 # ```
 #
 # ```{solution-start} tools-stopped-early

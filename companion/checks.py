@@ -32,6 +32,13 @@ def positive(name: str, value: object) -> float:
     return float(value)
 
 
+def not_negative(name: str, value: object) -> float:
+    """Return ``value`` as a float, if it is a finite number of zero or more."""
+    if (number := finite(name, value)) < 0:
+        raise ValueError(f"{name} cannot be negative, but is {value!r}.")
+    return number
+
+
 def whole(name: str, value: object, least: int) -> int:
     """Return ``value`` as an int, if it is a whole number of at least ``least``."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
@@ -44,7 +51,7 @@ def checked_seed(seed: object) -> int:
     return secrets.randbits(63) if seed is None else whole("seed", seed, 0)
 
 
-def one_of(name: str, value: object, choices: Sequence[str]) -> None:
+def one_of(name: str, value: object, choices: Sequence[object]) -> None:
     """Check that ``value`` is among ``choices``."""
     if value not in choices:
         raise ValueError(f"{name} must be one of {listed(choices)}, not {value!r}.")

@@ -5,7 +5,9 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from companion.checks import ConvergenceWarning
+from companion.checks import ConvergenceWarning, DataWarning
+from companion.records.cells import Cells
+from companion.records.counts import Counts
 from companion.records.lifetimes import Lifetimes
 
 _MOST_STEPS = 100_000
@@ -53,6 +55,13 @@ def kaplan_meier(lives: Lifetimes) -> pd.Series:
             break
     else:
         warnings.warn("The Turnbull estimate has not settled.", ConvergenceWarning, stacklevel=2)
+    if (hazard[:-1] == 1).any():
+        warnings.warn(
+            f"Every unit being watched had failed by age {ages[hazard.argmax()]:g}, before others "
+            "entered, so the Kaplan–Meier curve is 0 from there on.",
+            DataWarning,
+            stacklevel=2,
+        )
     return pd.Series(np.cumprod(1 - hazard), pd.Index(ages, name="age"), name="survival")
 
 
@@ -66,3 +75,39 @@ def _shared_out(
     share = count[~known] / np.maximum(surviving[first] - surviving[last], 1e-300)
     covering = np.cumsum(np.bincount(first, share, size) - np.bincount(last, share, size))
     return deaths - np.diff(surviving) * np.maximum(covering[:-1], 0)
+
+
+def mean_cumulative_count(counts: Counts) -> pd.Series:
+    """Estimate the failures per unit of exposure up to each age, ignoring covariates.
+
+    With exact ages this is Nelson's estimate. A failure between inspections is shared out over
+    its interval, by maximum likelihood. Ages at which no unit was watched add nothing.
+
+    Parameters
+    ----------
+    counts : Counts
+
+    Returns
+    -------
+    pandas.Series
+        The estimate at every interval end.
+
+    Examples
+    --------
+    >>> log = pd.DataFrame({"unit": [1, 1, 2], "time": [2, 6, None], "end": [8, 8, 4]})
+    >>> cp.mean_cumulative_count(cp.read_events(log, end="end")).loc[[2, 6]].tolist()
+    [0.5, 1.5]
+    """
+    cells = Cells.of(counts)
+    exposure = cells.watched(counts.exposure)
+    rises, fit = np.diff(cells.ends), -np.inf
+    for _ in range(_MOST_STEPS):
+        curve = np.append(0, np.cumsum(rises))
+        expected = np.maximum(curve[cells.last] - curve[cells.earliest], 1e-300)
+        rises = rises * cells.suspected(counts.count / expected) / np.where(exposure, exposure, 1)
+        before, fit = fit, counts.count @ np.log(expected)
+        if abs(fit - before) <= 1e-8 * counts.count.sum():
+            break
+    else:
+        warnings.warn("The estimated count has not settled.", ConvergenceWarning, stacklevel=2)
+    return pd.Series(np.cumsum(rises), pd.Index(cells.ends[1:], name="age"), name="count")

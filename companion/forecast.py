@@ -1,14 +1,18 @@
 """Posterior draws of a cumulative hazard: all that a replacement decision sees."""
 
 import math
+import warnings
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from companion.checks import DataWarning
+
 LOG_REACH = 512.0  # times from e^-512 to e^512 of the typical life stand for 0 to infinity
+MOSTLY_UNSEEN = 0.25  # the share of a plan's risk at unwatched ages that earns a caution
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -20,8 +24,9 @@ class Forecast(ABC):
 
     Attributes
     ----------
+    observed_from : float
     observed_until : float
-        The greatest age in the records. Beyond it, the forecast rests on the model's form.
+        The ages that the records cover. Outside them, the forecast rests on the model's form.
     notes : tuple of str
         Cautions, which pass on to any plan.
 
@@ -31,8 +36,10 @@ class Forecast(ABC):
     array([[0.25, 1.  ]])
     """
 
+    observed_from: float = 0.0
     observed_until: float = math.inf
     notes: tuple[str, ...] = ()
+    _warns: bool = False  # of ages beyond the records, where the model has no form to go by
 
     @staticmethod
     def weibull(shape: ArrayLike, scale: ArrayLike) -> "Forecast":
@@ -78,10 +85,10 @@ class Forecast(ABC):
         array([[0., 1., 9.]])
         """
         with np.errstate(over="ignore", divide="ignore"):
-            return self._hazard(_checked_times(times))
+            return self._hazard(self._checked(times))
 
     def survival(self, times: ArrayLike) -> np.ndarray:
-        """Return the chance of no failure by each age.
+        """Return the chance of no failure by each age: exp(−cumulative hazard).
 
         Parameters
         ----------
@@ -120,7 +127,22 @@ class Forecast(ABC):
         array([[9.]])
         """
         with np.errstate(over="ignore", divide="ignore"):
-            return self._failures(_checked_times(times))
+            return self._failures(self._checked(times))
+
+    def _checked(self, times: ArrayLike) -> np.ndarray:
+        ages = checked_times(times, "times")
+        if self._warns and ages.max(initial=0) > self.observed_until * (1 + 1e-9):
+            warnings.warn(
+                f"Age {ages.max():g} is past the last observation, at {self.observed_until:g}. "
+                "The records say nothing of the hazard there.",
+                DataWarning,
+                stacklevel=3,
+            )
+        return ages
+
+    def _quiet(self) -> "Forecast":
+        """Return the forecast for a search over all ages, which gives its own cautions."""
+        return replace(self, _warns=False) if self._warns else self
 
     @abstractmethod
     def _hazard(self, times: np.ndarray) -> np.ndarray: ...
@@ -132,13 +154,40 @@ class Forecast(ABC):
     def _final_rate(self) -> np.ndarray:
         """Return each draw's failures per unit of time under minimal repair, in the limit."""
 
+    def _rough_survival(self, times: np.ndarray) -> np.ndarray:
+        """Return the survival, or something near it that is cheaper, to lay a search out by."""
+        return self._quiet().survival(times)
+
+    def _plus(self, other: "Forecast") -> "Forecast | None":
+        """Return one forecast of both units' expected failures, if that is no dearer than one."""
+        return None
+
+    def _corners(self) -> np.ndarray:
+        """Return the ages at which the curve has a corner, for a search to visit."""
+        return np.empty(0)
+
+    def _caution_at(self, age: float, name: str) -> str | None:
+        """Say so if a decision about this age does not rest on the records."""
+        if age > self.observed_until:
+            return (
+                f"The {name} lies beyond the greatest age in the records, "
+                f"{self.observed_until:,.5g}, so the plan rests on the model's form and its priors."
+            )
+        unseen, by_then = np.median(self.cumulative_hazard([self.observed_from, age]), axis=0)
+        if unseen > MOSTLY_UNSEEN * by_then:
+            return (
+                f"No unit was watched before age {self.observed_from:,.5g}, so much of the risk up "
+                f"to the {name} is extrapolated. Add young units, or give a prior for the shape."
+            )
+        return None
+
     @cached_property
     def _typical_life(self) -> float:
         """The age by which half of all units have failed. Searches are laid out around it."""
         low, high = -170.0, 170.0
         for _ in range(21):
             ages = np.linspace(low, high, 5)
-            passed = int((self.survival(np.exp(ages[1:-1])).mean(axis=0) > 0.5).sum())
+            passed = int((self._rough_survival(np.exp(ages[1:-1])).mean(axis=0) > 0.5).sum())
             low, high = ages[passed], ages[passed + 1]
         return math.exp(low)
 
@@ -177,10 +226,11 @@ def _numbers(name: str, values: ArrayLike) -> np.ndarray:
     return numbers
 
 
-def _checked_times(times: ArrayLike) -> np.ndarray:
-    ages = _numbers("times", times)
+def checked_times(times: ArrayLike, name: str) -> np.ndarray:
+    """Return ages or tonnages as a flat array."""
+    ages = _numbers(name, times)
     if (bad := ~(np.isfinite(ages) & (ages >= 0))).any():
-        raise ValueError(f"times must be finite ages of 0 or more, not {ages[bad][0]}.")
+        raise ValueError(f"{name} must be finite and 0 or more, not {ages[bad][0]}.")
     return ages
 
 

@@ -1,3 +1,9 @@
 """What the book's chapters call beyond the public interface. It changes with the book."""
 
-CHAPTERS = {"machine-tools": "Machine tools"}
+CHAPTERS = {
+    "machine-tools": "Machine tools",
+    "rail-grinding": "Rail grinding",
+    "rail-replacement": "Rail replacement",
+    "pump-schedule": "A pump's schedule",
+    "track-geometry": "Track geometry",
+}

@@ -10,7 +10,7 @@ import pandas as pd
 
 from companion.chapters import CHAPTERS
 from companion.chapters.files import data_file
-from companion.chapters.output import markdown, number, say
+from companion.chapters.output import markdown, say
 from companion.checks import listed, one_of
 from companion.inference.diagnostics import Estimate
 
@@ -101,7 +101,7 @@ class Ledger:
     def close(self) -> None:
         """Show the tally, and leave every row in the notebook for the book's ledger page."""
         rows = self.rows()
-        counts = [f"{count} *{name}*" for name, count in tally(rows).items() if count]
+        counts = [f"*{name}* ({count})" for name, count in tally(rows).items() if count]
         say(
             f"The paper has {len(rows)} rows in [the ledger](ledger.ipynb). "
             f"The verdicts: {', '.join(counts)}.",
@@ -111,6 +111,11 @@ class Ledger:
     @property
     def _checkable(self) -> list[str]:
         return [name for name, claim in self._claims.items() if claim.basis != "none"]
+
+
+def difference(first: Estimate, second: Estimate) -> Estimate:
+    """Subtract two independent estimates."""
+    return Estimate(first.value - second.value, math.hypot(first.error, second.error))
 
 
 def tally(rows: pd.DataFrame) -> dict[str, int]:
@@ -140,7 +145,7 @@ def show_book(folder: Path = Path()) -> None:
 def _with_error(ours: Estimate) -> str:
     """Write the error to one digit, and the value to the same place."""
     if ours.error < 1e-5 * abs(ours.value) or ours.error == 0:
-        return f"{ours.value:,.0f}" if ours.value % 1 == 0 else number(ours.value, 5)
+        return f"{ours.value:,.{5 if abs(ours.value) > 1e-3 else 1}g}".replace("-", "−")
     places = max(0, -math.floor(math.log10(float(f"{ours.error:.1g}"))))
     return f"{ours.value:z,.{places}f} ± {ours.error:,.{places}f}".replace("-", "−")
 

@@ -1,7 +1,7 @@
 """The analyses that only the machine-tool paper needs."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 
 import companion as cp
 from companion.chapters.files import data_file
-from companion.chapters.ledger import Ledger
+from companion.chapters.ledger import Ledger, difference
 from companion.inference.diagnostics import Estimate, batched, estimate
 
 SETTINGS = ("speed", "feed", "depth")
@@ -44,7 +44,7 @@ def parameters(fit: cp.Fit) -> dict[str, np.ndarray]:
 
 
 def enter_parameters(ledger: Ledger, fits: Fits) -> None:
-    """Enter Table 2, and the claims about the number of groups."""
+    """Enter Table 2, and the claims about the rates, the wear and the number of groups."""
     for model, fit in fits.items():
         for name, draws in parameters(fit).items():
             for statistic in ("mean", "sd"):
@@ -53,6 +53,22 @@ def enter_parameters(ledger: Ledger, fits: Fits) -> None:
     ledger["groups.mean"] = estimate(groups)
     ledger["groups.3to9"] = estimate((groups >= 3) & (groups <= 9))
     ledger["groups.one"] = estimate(groups == 1)
+    logs = fits["dirichlet"].posterior["log_rate"]
+    for claim, others in {"all": logs, "24": logs.sel(unit=[2, 4])}.items():
+        lower = [1, 3, 5] if claim == "all" else [1, 3]
+        gap = logs.sel(unit=lower).mean("unit") - others.mean("unit")
+        ledger[f"rates.below_{claim}"] = estimate(gap.round(9))
+    ledger["rates.spread"] = _difference(
+        {
+            model: _of_rows(lambda x: x.std(axis=0).mean(), fit._flat("log_rate"))
+            for model, fit in fits.items()
+        }
+    )
+    for model, fit in fits.items():
+        ledger[f"wear.{model}"] = estimate(fit.posterior["shape"] > 1)
+    ledger["wear.stronger"] = _difference(
+        {m: estimate(f.posterior["shape"]) for m, f in fits.items()}
+    )
     ledger["groups.all"] = estimate(groups == len(fits["dirichlet"].records))
 
 
@@ -65,6 +81,8 @@ def enter_comparisons(ledger: Ledger, fits: Fits) -> None:
             ledger[f"table3.{model}.{name}"] = Estimate(*row)
         for name, value in vars(cp.dic(fit)).items():
             ledger[f"dic.{model}.{name}"] = value
+    effective = cp.dic(fits["dirichlet"]).effective_parameters
+    ledger["dic.groups"] = Estimate(effective.value - 4, effective.error)
 
 
 def enter_splits(ledger: Ledger, scores: pd.DataFrame) -> None:
@@ -82,16 +100,31 @@ def enter_plans(ledger: Ledger, name: str, plans: Mapping[str, cp.Plan], *, cost
         ledger[f"{name}.cost"] = _difference(costs)
 
 
-def block_plan(fit: cp.Fit, tools: list[int], *, fresh_rates: bool = False) -> cp.Plan:
-    """Plan the paper's block: on the tools' own rates, or on one new rate for each position."""
+def enter_forecasts(ledger: Ledger, forecasts: Mapping[str, cp.Forecast]) -> None:
+    """Enter the spread of the survival at 40 minutes, and of the life under the median curve."""
+    ages = np.linspace(20, 60, 81)
+    curves = {model: forecast.survival(ages) for model, forecast in forecasts.items()}
+
+    def middle_half(survival: np.ndarray) -> float:
+        return np.ptp(np.interp([0.25, 0.75], 1 - np.median(survival, axis=0), ages))
+
+    for claim, spread in {"sd": lambda curve: curve[:, 40].std(), "median": middle_half}.items():
+        ledger[f"forecast.{claim}"] = _difference(
+            {model: _of_rows(spread, curve) for model, curve in curves.items()}
+        )
+
+
+def own_and_new_rates(fit: cp.Fit, tools: list[int]) -> dict[str, cp.Plan]:
+    """Plan a block on the tools' own rates, and on one new rate for each position."""
     settings = fit.records.covariates.raw.set_index(fit.records.units).to_dict("index")
-    forecasts = [
-        fit.forecast(covariates=settings[tool], keeps_rate=True)
-        if fresh_rates
-        else fit.forecast(unit=tool)
-        for tool in tools
-    ]
-    return cp.block_replacement(forecasts, 100, 200, repair="renewal")
+    groups = {
+        "own": [fit.forecast(unit=tool) for tool in tools],
+        "new": [fit.forecast(covariates=settings[tool], keeps_rate=True) for tool in tools],
+    }
+    return {
+        name: cp.block_replacement(group, 100, 200, repair="renewal")
+        for name, group in groups.items()
+    }
 
 
 def readings(ledger: Ledger, seed: int) -> pd.DataFrame:
@@ -140,6 +173,7 @@ def groups_by_units(seed: int) -> pd.DataFrame:
                 "P(1)": (groups == 1).mean(),
                 "P(3 to 9)": ((groups >= 3) & (groups <= 9)).mean(),
                 "shape": float(posterior["shape"].mean()),
+                "speed": float(posterior["effects"][..., 0].mean()),
                 "log rate": float(posterior["log_rate"].mean()),
             }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["Priors", "Units"])
@@ -164,6 +198,9 @@ def _harmonic_log10(fit: cp.Fit) -> Estimate:
     )
 
 
+def _of_rows(statistic: Callable[[np.ndarray], float], draws: np.ndarray) -> Estimate:
+    return batched(lambda rows: statistic(draws[rows]), len(draws))
+
+
 def _difference(by_model: Mapping[str, Estimate]) -> Estimate:
-    first, second = by_model["dirichlet"], by_model["parametric"]
-    return Estimate(first.value - second.value, math.hypot(first.error, second.error))
+    return difference(by_model["dirichlet"], by_model["parametric"])

@@ -16,6 +16,18 @@ from matplotlib.axes import Axes
 os.environ.setdefault("TQDM_DISABLE", "1")
 
 _DPI = 130
+_stamp = ""
+
+
+def simulating(simulated: bool) -> None:
+    """Say whether the figures that follow show simulated data. If so, each is marked."""
+    global _stamp
+    _stamp = "Simulated data" if simulated else ""
+
+
+def is_simulating() -> bool:
+    """Return what ``simulating`` was last told."""
+    return bool(_stamp)
 
 
 def say(text: str, **metadata: Any) -> None:
@@ -62,6 +74,9 @@ def show(ax: Axes | Sequence[Axes], caption: str, alt: str) -> None:
     """Show a figure. The book's build moves the caption and the alt text to where Sphinx looks."""
     figure = (ax if isinstance(ax, Axes) else ax[0]).get_figure(root=True)
     assert figure is not None
+    if _stamp:
+        figure.suptitle(_stamp, x=0.99, ha="right", size="small", style="italic", color="#555555")
+        caption = f"{caption} {_stamp}."
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=_DPI, facecolor="white", metadata={"Software": None})
     plt.close(figure)

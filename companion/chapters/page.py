@@ -7,12 +7,12 @@ from typing import Any, SupportsFloat
 import pandas as pd
 from matplotlib.axes import Axes
 
-from companion.chapters.output import number, say, show, table
+from companion.chapters.output import is_simulating, number, say, show, simulating, table
 from companion.decisions.plan import Plan
 from companion.inference.fit import Fit
 from companion.plots.style import axes, plural
 
-__all__ = ["number", "say", "show", "table"]
+__all__ = ["number", "say", "show", "simulating", "table"]
 
 
 def names(items: Iterable[Any]) -> str:
@@ -43,30 +43,62 @@ def comparison(rows: pd.DataFrame) -> None:
     if len(beaten):
         verdict = f"More than two standard errors behind it: {names(beaten)}."
     if most := rows["unreliable_units"].max():
-        verdict += (
-            f" In the worst case, the score of {most} of the units is rough, because leaving one "
-            "of them out changes the fit a lot."
-        )
+        verdict += f" The scores are rough for up to {most} of the units, which each sway the fit."
     say(f"The best predictor of a new unit is *{rows['elpd'].idxmax()}*. {verdict}")
 
 
-def recommend(
-    plan: Plan, time_unit: str, setting: Mapping[str, Any], planned: float, failure: float
-) -> None:
-    """State a plan in plain words."""
-    where = f"At {names(f'{name} {value}' for name, value in setting.items())}, " if setting else ""
+def recommend(plan: Plan, time_unit: str, case: str, planned: float, failure: float) -> None:
+    """State a plan in plain words. ``case`` says what it is for."""
     costs = f"a planned replacement that costs {planned:,g} and a failure that costs {failure:,g}"
-    if plan.optimum == math.inf:
-        action, outcome = "run to failure", ""
-    else:
+    action, outcome = "run to failure", ""
+    if plan.optimum < math.inf:
         when = "at" if plan.curve.index.name == "age" else "every"
         action = f"replace {when} {number(plan.optimum)} {plural(time_unit)}"
-        outcome = f", {1 - plan.cost / plan.run_to_failure_cost:.0%} less than running to failure"
+        if plan.run_to_failure_cost < math.inf:
+            saving = 1 - plan.cost / plan.run_to_failure_cost
+            outcome = f", {saving:.0%} less than running to failure"
     say(
-        f"**The answer: {action}.** {where}{'with' if where else 'With'} {costs}, the expected "
-        f"cost is then {number(plan.cost)} per {time_unit}{outcome}."
+        f"**{_answer()}: {action}.** That is for {case}, with {costs}. The expected cost is then "
+        f"{number(plan.cost)} per {time_unit}{outcome}."
     )
     cautions(plan)
+
+
+def recommend_schedule(plan: Plan, horizon: float, time_unit: str) -> None:
+    """State a schedule in plain words."""
+    times = [f"{time:,.4g}" for time in plan.optimum]
+    action, outcome = "do no maintenance", ""
+    if times:
+        action = f"maintain at {time_unit} {names(times)}"
+        outcome = f", against {number(plan.run_to_failure_cost)} with no maintenance"
+    say(
+        f"**{_answer()}: {action}.** Over {horizon:,g} {plural(time_unit)}, the expected cost is "
+        f"then {number(plan.cost)}{outcome}."
+    )
+    cautions(plan)
+
+
+def recommend_limit(plan: Any, years: float, illustrative: bool) -> None:
+    """State an alert limit in plain words."""
+    rule = "Renewal does not pay within the horizon."
+    if plan.renew_within:
+        rule = f"Renew a section that reaches it within {plan.renew_within} inspections of a work."
+    caveat = ", on illustrative costs" * illustrative
+    say(
+        f"**{_answer()}: set the alert limit at {plan.optimum:g} mm.** {rule} Over {years:g} years "
+        f"the expected discounted cost is {number(plan.cost)}{caveat}."
+    )
+    cautions(plan)
+
+
+def _answer() -> str:
+    return "The answer on simulated data" if is_simulating() else "The answer"
+
+
+def new_unit(setting: Mapping[str, Any]) -> str:
+    """Describe a new unit by its covariates."""
+    where = f" at {names(f'{name} {value}' for name, value in setting.items())}" if setting else ""
+    return f"a new unit{where}"
 
 
 def cautions(*plans: Plan) -> None:

@@ -9,7 +9,7 @@ from companion.decisions.search import Cost, averaged, best_plan, check_forecast
 from companion.forecast import Forecast
 
 NOT_CHEAPER = "Never replace early: a planned replacement costs at least as much as a failure."
-NO_WEAR = "Never replace early: the units do not wear fast enough to repay the life thrown away."
+NO_WEAR = "Never replace early: the wear is too slight, or too uncertain, to repay the life lost."
 _INFINITE = (
     "The one-cycle cost is infinite at every age where the hazard does not start from zero (a "
     'shape of 1 or less). Use criterion="long_run".'
@@ -49,9 +49,9 @@ def age_replacement(
     True
     >>> cp.age_replacement(cp.Forecast.weibull(1, 50), planned_cost=100, failure_cost=200)
     Plan: no planned work, at 4 per unit of time.
-    Never replace early: the units do not wear fast enough to repay the life thrown away.
+    Never replace early: the wear is too slight, or too uncertain, to repay the life lost.
     """
-    check_forecast(forecast)
+    forecast = check_forecast(forecast)
     planned, failure = (
         positive("planned_cost", planned_cost),
         positive("failure_cost", failure_cost),

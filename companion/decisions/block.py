@@ -51,7 +51,7 @@ def block_replacement(
     59
     """
     given = forecast if isinstance(forecast, Iterable) else [forecast]
-    group = Counter(check_forecast(each) for each in given)
+    group = Counter({check_forecast(each): copies for each, copies in Counter(given).items()})
     if not group:
         raise ValueError("The group is empty. Give a forecast for each of its units.")
     planned, failure = (
@@ -78,7 +78,7 @@ def _cost(
     def cost(intervals: np.ndarray) -> np.ndarray:
         expected = _total(group, lambda forecast: failures(forecast, intervals))
         with np.errstate(over="ignore"):
-            return (group.total() * planned + failure * expected) / intervals
+            return (planned + failure * expected) / intervals
 
     return cost
 
@@ -86,16 +86,31 @@ def _cost(
 def _minimal(
     group: Counter[Forecast], planned: float, failure: float
 ) -> tuple[Cost, np.ndarray, np.ndarray]:
-    cost = _cost(group, planned, failure, lambda each, t: averaged(each.expected_failures(t)))
-    unplanned = failure * _total(group, lambda each: averaged(each._final_rate()))
-    return cost, min(each._typical_life for each in group) * _OUTWARD, unplanned
+    pooled = _pooled(group)
+    cost = _cost(pooled, planned * group.total(), failure, _repairs)
+    unplanned = failure * _total(pooled, lambda each: averaged(each._final_rate()))
+    return cost, min(each._typical_life for each in pooled) * _OUTWARD, unplanned
+
+
+def _repairs(forecast: Forecast, times: np.ndarray) -> np.ndarray:
+    return averaged(forecast.expected_failures(times))
+
+
+def _pooled(group: Counter[Forecast]) -> Counter[Forecast]:
+    """Add up neighbours that share a baseline, so that it is read once for them all."""
+    first, *rest = group.elements()
+    pooled = [first]
+    for forecast in rest:
+        both = pooled[-1]._plus(forecast)
+        pooled[-1:] = [pooled[-1], forecast] if both is None else [both]
+    return Counter(pooled)
 
 
 def _renewal(
     group: Counter[Forecast], planned: float, failure: float
 ) -> tuple[Cost, np.ndarray, np.ndarray]:
     renewals = {forecast: Renewals(forecast) for forecast in group}
-    cost = _cost(group, planned, failure, lambda each, times: renewals[each](times))
+    cost = _cost(group, planned * group.total(), failure, lambda each, t: renewals[each](t))
     unplanned = _total(group, lambda each: per_time(failure, renewals[each].service.total))
     if planned >= failure or unplanned[0] == np.inf:
         return cost, np.empty(0), unplanned

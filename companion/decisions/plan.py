@@ -18,14 +18,15 @@ class Plan:
     ----------
     optimum : float
         The best age or interval, in the records' unit of time. It is ``inf`` where planned work
-        never pays.
+        never pays. For a schedule, it is an array of times.
     cost : float
-        The expected cost per unit of time at the optimum.
+        The expected cost per unit of time at the optimum; for a schedule, the total.
     run_to_failure_cost : float
         The same with no planned work.
     curve : pandas.DataFrame
         The expected ``cost``, indexed by the choice, around the optimum.
-    optimum_error, cost_error : float
+    optimum_error : float
+    cost_error : float
         Monte Carlo standard errors. They say whether there were enough draws, not how uncertain
         the fleet's behaviour is.
     notes : tuple of str
@@ -73,12 +74,13 @@ class Plan:
 
         return cost_curve(self, ax, label, time_unit)
 
-    def __repr__(self) -> str:
+    def _headline(self) -> str:
         if self.optimum == math.inf:
-            headline = f"no planned work, at {self.cost:.4g} per unit of time."
-        else:
-            headline = (
-                f"{self.curve.index.name} {self.optimum:.4g}, at {self.cost:.4g} per unit of time "
-                f"({self.run_to_failure_cost:.4g} with no planned work)."
-            )
-        return "\n".join([f"Plan: {headline}", *self.notes])
+            return f"no planned work, at {self.cost:.4g} per unit of time."
+        return (
+            f"{self.curve.index.name} {self.optimum:.4g}, at {self.cost:.4g} per unit of time "
+            f"({self.run_to_failure_cost:.4g} with no planned work)."
+        )
+
+    def __repr__(self) -> str:
+        return "\n".join([f"Plan: {self._headline()}", *self.notes])

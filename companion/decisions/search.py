@@ -1,11 +1,13 @@
 """Find the global minimum of an expected cost over an age or interval."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
+from companion.checks import ConvergenceWarning
 from companion.decisions.plan import Plan
 from companion.forecast import Forecast
 
@@ -15,6 +17,11 @@ _BATCHES = 10
 _LEAST_SAVING = 1e-6  # a smaller share is within the error of the quadrature
 _POLISHED = 3
 _NOISY = 0.02
+_SWAMPED = 0.3
+_SWAMPED_NOTE = (
+    "Do not rely on this plan: a few extreme draws make up most of its expected cost, and more "
+    "draws will not help. Rule them out with a prior, such as shape=Gamma(8, 4) for a shape near 2."
+)
 _CURVE = np.arange(5, 126) / 50  # of the optimum, which is among them
 
 
@@ -26,13 +33,13 @@ def averaged(values: np.ndarray) -> np.ndarray:
 
 
 def check_forecast(forecast: object) -> Forecast:
-    """Return ``forecast``, if it is one."""
+    """Return ``forecast`` ready for a search, if it is one."""
     if not isinstance(forecast, Forecast):
         raise TypeError(
             f"A decision needs a Forecast, not a {type(forecast).__name__}. "
             "Make one with fit.forecast(...) or Forecast.weibull(shape, scale)."
         )
-    return forecast
+    return forecast._quiet()
 
 
 def best_plan(
@@ -47,42 +54,51 @@ def best_plan(
 
     ``never`` is the reason to give if planned work does not pay.
     """
-    optimum = _minimise(cost, grid) if len(grid) else math.inf
+    corners = np.unique(np.concatenate([each._corners() for each in forecasts]))
+    optimum = _minimise(cost, np.union1d(grid, corners)) if len(grid) else math.inf
     at_optimum = unplanned if optimum == math.inf else cost(np.array([optimum]))[:, 0]
     if not at_optimum[0] < unplanned[0] * (1 - _LEAST_SAVING):
         optimum, at_optimum = math.inf, unplanned
     planned = optimum < math.inf
     reference = optimum if planned else max(each._typical_life for each in forecasts)
     times = reference * _CURVE
+    times = np.union1d(times, corners[(times[0] < corners) & (corners < times[-1])])
     optimum_error = _optimum_error(cost, optimum) if planned else 0.0
-    cost_error = _error(at_optimum)
+    cost_error = error_of(at_optimum)
 
-    notes = list(dict.fromkeys(note for each in forecasts for note in each.notes))
-    if not planned:
+    share = cost_error / at_optimum[0] if cost_error else 0.0
+    notes = reliability_notes(share, optimum_error / optimum)
+    notes += dict.fromkeys(note for each in forecasts for note in each.notes)
+    if not planned and share <= _SWAMPED:
         notes.append(never)
-    if reference > (seen := min(each.observed_until for each in forecasts)):
-        notes.append(
-            f"The {'optimum' if planned else 'median life'} lies beyond the greatest age in the "
-            f"records, {seen:,.5g}, so the plan rests on the model's form and its priors."
-        )
-    if cost_error > _NOISY * at_optimum[0] or optimum_error > _NOISY * optimum:
-        notes.append(
-            f"The Monte Carlo error is over {_NOISY:.0%}: the cost curve is flat, or a few "
-            "extreme draws sway it. Use more draws, or firmer priors."
-        )
+    name = "optimum" if planned else "median life"
+    notes += dict.fromkeys(filter(None, (each._caution_at(reference, name) for each in forecasts)))
     return Plan(
         optimum=optimum,
         cost=float(at_optimum[0]),
         run_to_failure_cost=float(unplanned[0]),
-        curve=pd.DataFrame({"cost": cost(times)[0]}, pd.Index(times, name=choice)),
+        curve=pd.DataFrame({"cost": _in_blocks(cost, times)}, pd.Index(times, name=choice)),
         optimum_error=optimum_error,
         cost_error=cost_error,
         notes=tuple(notes),
     )
 
 
+def reliability_notes(cost_error: float, optimum_error: float = 0.0) -> list[str]:
+    """Say so if a plan's relative Monte Carlo errors are large."""
+    if cost_error > _SWAMPED:
+        warnings.warn(_SWAMPED_NOTE, ConvergenceWarning, stacklevel=4)
+        return [_SWAMPED_NOTE]
+    if max(cost_error, optimum_error) > _NOISY:
+        return [
+            f"The Monte Carlo error is over {_NOISY:.0%}: the cost curve is flat, or a few "
+            "extreme draws sway it. Use more draws, or firmer priors."
+        ]
+    return []
+
+
 def _minimise(cost: Cost, grid: np.ndarray) -> float:
-    values = cost(grid)[0]
+    values = _in_blocks(cost, grid)
     padded = np.pad(values, 1, constant_values=np.inf)
     dips = np.flatnonzero((values < padded[:-2]) & (values <= padded[2:]))
     best, least = math.inf, math.inf
@@ -101,7 +117,13 @@ def _minimise(cost: Cost, grid: np.ndarray) -> float:
     return best
 
 
-def _error(averages: np.ndarray) -> float:
+def _in_blocks(cost: Cost, times: np.ndarray) -> np.ndarray:
+    """Return the mean cost, without ever holding all the draws at all the times."""
+    return np.concatenate([cost(part)[0] for part in np.array_split(times, 1 + len(times) // 500)])
+
+
+def error_of(averages: np.ndarray) -> float:
+    """Return the Monte Carlo error of a mean, from what :func:`averaged` gives."""
     if not np.isfinite(averages).all():
         return 0.0
     scale = np.abs(averages).max() or 1.0
@@ -113,4 +135,4 @@ def _optimum_error(cost: Cost, optimum: float) -> float:
     step = 0.02
     below, at, above = cost(optimum * np.exp([-step, 0, step])).T
     bend = below[0] - 2 * at[0] + above[0]
-    return float(optimum * step * _error((above - below) / 2) / bend) if bend > 0 else 0.0
+    return float(optimum * step * error_of((above - below) / 2) / bend) if bend > 0 else 0.0

@@ -3,7 +3,7 @@
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Protocol
@@ -17,15 +17,16 @@ Draws = dict[str, np.ndarray]
 
 _CHUNK_SECONDS = 0.1
 _BAR_DELAY_SECONDS = 2.0
-_WANTED_EFFICIENCY = 0.4
+_CHEAP_SWEEP = 300  # terms; below this, a larger effective sample costs next to nothing
 _MOST_RERUNS = 4
+_MOST_EFFORT = 200_000  # terms per kept draw
 
 
 class Chain(Protocol):
     """A Markov chain with its own generator. Its draws must not depend on the chunking."""
 
-    def shapes(self) -> dict[str, tuple[int, ...]]:
-        """Return the shape of one draw of each quantity that is kept."""
+    def shapes(self) -> Mapping[str, tuple[int, ...] | np.dtype]:
+        """Return the shape, or the type with its shape, of one draw of each quantity kept."""
 
     def advance(self, first: int, last: int, thin: int, kept: Draws) -> None:
         """Run the sweeps from ``first`` up to ``last``, and keep every ``thin``-th."""
@@ -40,6 +41,7 @@ class Sampling:
     seed: int
     threads: int | None = None
     progress: bool = True
+    thorough: bool = False
 
     def generators(self) -> list[np.random.Generator]:
         """Return a generator for each chain, then one for the work after sampling."""
@@ -48,7 +50,7 @@ class Sampling:
     def run(self, chains: Sequence[Chain], draws: int, thin: int = 1) -> Draws:
         """Advance every chain, and return arrays with the chain and the draw first."""
         shapes = chains[0].shapes()
-        kept = {name: np.empty((len(chains), draws, *shape)) for name, shape in shapes.items()}
+        kept = {name: _empty((len(chains), draws), shape) for name, shape in shapes.items()}
         views = [{name: kept[name][index] for name in kept} for index in range(len(chains))]
         chains[0].advance(0, 0, thin, views[0])  # compiles where Ctrl-C can reach it
         sweeps, done, stop = draws * thin, [0] * len(chains), threading.Event()
@@ -58,8 +60,7 @@ class Sampling:
                 chains[index].advance(first, last, thin, views[index])
                 done[index] = last
 
-        threads = self.threads or config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
-        with ThreadPoolExecutor(threads) as pool:
+        with ThreadPoolExecutor(self.threads or thread_count()) as pool:
             try:
                 pending = {pool.submit(work, index) for index in range(len(chains))}
                 self._watch(pending, lambda: sum(done), sweeps * len(chains))
@@ -71,26 +72,30 @@ class Sampling:
         self,
         chains: Sequence[Chain],
         watched: Callable[[Draws], np.ndarray],
-        most_thin: int,
+        sweep_cost: int,
         retune: Callable[[Draws], None] | None = None,
     ) -> Draws:
-        """Thin until the draws are nearly independent. Each discarded run is more warm-up.
+        """Thin until the effective sample is a good part of the draws.
 
-        ``watched`` gives quantities × chain × draw. They must be free of the user's units, so
-        that the choice of thinning is too.
+        Each discarded run is more warm-up. ``watched`` gives quantities × chain × draw. They must
+        be free of the user's units, so that the choice of thinning is too. ``sweep_cost`` is about
+        the number of terms in a sweep.
         """
+        most_thin = int(np.clip(_MOST_EFFORT // sweep_cost, 10, 300))
+        efficiency = 0.6 if self.thorough else 0.4 if sweep_cost < _CHEAP_SWEEP else 0.2
+        wanted = efficiency * self.draws * self.chains
         thin = 1
         for rerun in range(_MOST_RERUNS + 1):
             kept = self.run(chains, self.draws, thin)
             r_hat, bulk, tail = mixing(watched(kept))
-            wanted = _WANTED_EFFICIENCY * self.draws * self.chains
             shortfall = wanted / np.minimum(bulk, tail).min(initial=np.inf)
             mixed = shortfall <= 1 and r_hat.max(initial=1) < R_HAT_LIMIT
             if mixed or thin == most_thin or rerun == _MOST_RERUNS:
                 break
-            thin = min(most_thin, int(thin * np.clip(np.ceil(1.5 * shortfall), 2, 12)))
+            thin = min(most_thin, int(thin * np.clip(np.ceil(1.3 * shortfall), 2, 12)))
             if retune:
                 retune(kept)
+            kept.clear()  # or two runs would be held at once
         return kept
 
     def _watch(self, pending: set, done: Callable[[], int], total: int) -> None:
@@ -110,6 +115,15 @@ class Sampling:
                 for future in finished:
                     future.result()
                 bar.update(done() - bar.n)
+
+
+def thread_count() -> int:
+    """Return Numba's number of threads: one per core, unless NUMBA_NUM_THREADS is set."""
+    return config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+
+
+def _empty(leading: tuple[int, int], each: tuple[int, ...] | np.dtype) -> np.ndarray:
+    return np.empty(leading, each) if isinstance(each, np.dtype) else np.empty(leading + each)
 
 
 def _chunks(sweeps: int, stop: threading.Event) -> Iterator[tuple[int, int]]:

@@ -23,8 +23,10 @@ class Dic:
 
     Attributes
     ----------
-    dic, mean_deviance, effective_parameters : Estimate
-        The first is the sum of the other two.
+    dic : Estimate
+        The sum of the other two.
+    mean_deviance : Estimate
+    effective_parameters : Estimate
     """
 
     dic: Estimate

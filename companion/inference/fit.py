@@ -9,14 +9,24 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import finite, listed
-from companion.forecast import Forecast
 from companion.inference import diagnostics
 from companion.inference.diagnostics import LEAST_ESS, R_HAT_LIMIT
 
 if TYPE_CHECKING:
     import xarray as xr
 
+_MANY = {"unit", "time"}
 _MOST_CHECKED = 16  # of each variable's elements, the least mixed first
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """The unit that a forecast is about: a new one, unless ``unit`` is its label."""
+
+    design: np.ndarray
+    unit: Hashable | None = None
+    keeps_rate: bool = False
+    log_exposure: float = 0.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,15 +58,15 @@ class Fit:
     posterior: "xr.Dataset"
     seed: int
 
-    def summary(self, *, probability: float = 0.9, units: bool = False) -> pd.DataFrame:
+    def summary(self, *, probability: float = 0.9, full: bool = False) -> pd.DataFrame:
         """Tabulate the posterior, and how far its draws can be trusted.
 
         Parameters
         ----------
         probability : float
             The mass of the central interval.
-        units : bool
-            Whether to add the rows of quantities that each unit has its own value of.
+        full : bool
+            Whether to add the quantities that have a value for each unit or each time.
 
         Returns
         -------
@@ -72,9 +82,10 @@ class Fit:
         """
         if not 0 < finite("probability", probability) < 1:
             raise ValueError(f"probability must lie between 0 and 1, not {probability!r}.")
-        shown = [name for name, x in self.posterior.items() if units or "unit" not in x.dims]
+        brief = [name for name, x in self.posterior.items() if not _MANY.intersection(x.dims)]
+        shown = brief if brief and not full else list(self.posterior)
         parts = [self._quantities(name) for name in shown]
-        values = np.concatenate([values for _, values in parts])
+        values = np.concatenate([values for _, values in parts], dtype=float)
         flat = values.reshape(len(values), -1)
         table = {"mean": flat.mean(axis=1), "sd": (flat - flat[:, :1]).std(axis=1, ddof=1)}
         for level in ((1 - probability) / 2, (1 + probability) / 2):
@@ -94,7 +105,8 @@ class Fit:
         unit: Hashable | None = None,
         covariates: Mapping[str, Any] | None = None,
         keeps_rate: bool = False,
-    ) -> Forecast:
+        exposure: float = 1.0,
+    ) -> Any:
         """Forecast a unit in the records, or a new one, from age zero.
 
         Parameters
@@ -109,10 +121,14 @@ class Fit:
             For a new unit under a frailty. By default each replacement has a rate of its own, as
             tools from a box do. If true, all replacements share one unknown rate, as they do
             when the machine that holds them is the cause.
+        exposure : float
+            For counts, the size of the unit, such as its length. The default is per unit of
+            exposure, for a known unit too.
 
         Returns
         -------
         Forecast
+            Or a :class:`TrackForecast`, for a model of track.
 
         Examples
         --------
@@ -123,15 +139,7 @@ class Fit:
         >>> print(f"{new.survival([60]).mean():.1f}")
         0.0
         """
-        if unit is not None and covariates is None:
-            design = self.records._design_of(unit)
-        else:
-            design = self.records.covariates.encode_one(covariates)
-        forecast = self.model._forecast(self, unit, design, keeps_rate)
-        notes = [*self.records._cautions(), *forecast.notes]
-        if not self.converged:
-            notes.append("The fit has not converged, so these figures are not reliable.")
-        return replace(forecast, observed_until=self.records.observed_until, notes=tuple(notes))
+        return self.model._answer(self, unit, covariates, keeps_rate, exposure)
 
     def to_arviz(self) -> "xr.DataTree":
         """Hand the draws over to ArviZ.
@@ -166,6 +174,22 @@ class Fit:
         values = self.posterior[name].to_numpy()
         return values.reshape(-1, *values.shape[2:])
 
+    def _cautions(self) -> list[str]:
+        """List what a user should know about any forecast from this fit."""
+        doubt = "The fit has not converged, so these figures are not reliable."
+        return self.records._cautions() + [doubt] * (not self.converged)
+
+    def _effects(self) -> np.ndarray:
+        """Return draws × covariates, also when there are none."""
+        if "effects" in self.posterior:
+            return self._flat("effects")
+        return np.empty((self._shape[0] * self._shape[1], 0))
+
+    def _thinned(self, draws: int) -> "Fit":
+        """Keep about this many draws of each chain, for a quick look."""
+        step = max(1, self._shape[1] // draws)
+        return replace(self, posterior=self.posterior.isel(draw=slice(None, None, step)))
+
     def _generator(self, purpose: str) -> np.random.Generator:
         """Return a stream that is the same on every call, and unrelated to the chains'."""
         return np.random.default_rng([*purpose.encode(), self.seed])
@@ -173,27 +197,34 @@ class Fit:
     def _quantities(self, name: Hashable) -> tuple[list[str], np.ndarray]:
         """Return a variable's labels, and its draws as quantities × chain × draw."""
         variable = self.posterior[name]
-        values = np.moveaxis(np.asarray(variable, float).reshape(*self._shape, -1), 2, 0)
+        values = np.moveaxis(variable.to_numpy().reshape(*self._shape, -1), 2, 0)
         if variable.ndim == 2:
             return [str(name)], values
         labels = pd.MultiIndex.from_product([variable[dim].values for dim in variable.dims[2:]])
-        return [f"{name}[{', '.join(map(str, label))}]" for label in labels], values
+        return [f"{name}[{', '.join(map(_short, label))}]" for label in labels], values
 
     @cached_property
-    def _doubts(self) -> str:
-        """Say in plain words why the draws cannot be trusted, or nothing if they can."""
+    def _mixing(self) -> pd.DataFrame:
+        """The R-hat and the smaller ESS of each quantity that is checked."""
         rows: list[tuple] = []
         for name in self.posterior:
             labels, values = self._quantities(name)
             picked = diagnostics.least_mixed(values, _MOST_CHECKED)
-            r_hat, bulk, tail = diagnostics.mixing(values[picked])
-            rows += zip(np.take(labels, picked), r_hat, np.minimum(bulk, tail), strict=True)
-        table = pd.DataFrame(rows, columns=["name", "r_hat", "ess"])
+            r_hat, bulk, tail = diagnostics.mixing(values[picked].astype(float))
+            rows += zip(
+                [labels[index] for index in picked], r_hat, np.minimum(bulk, tail), strict=True
+            )
+        return pd.DataFrame(rows, columns=["name", "r_hat", "ess"])
+
+    @property
+    def _doubts(self) -> str:
+        """Say in plain words why the draws cannot be trusted, or nothing if they can."""
+        table = self._mixing
         apart, few = table[~(table.r_hat < R_HAT_LIMIT)], table[~(table.ess >= LEAST_ESS)]
         doubts = []
         if len(apart):
             doubts.append(
-                f"The chains disagree about {listed(apart.name, 4)} (R-hat up to "
+                f"Stretches of the run disagree about {listed(apart.name, 4)} (R-hat up to "
                 f"{apart.r_hat.max():.3f}; it should be below {R_HAT_LIMIT})."
             )
         if len(few):
@@ -206,4 +237,8 @@ class Fit:
     def __repr__(self) -> str:
         chains, draws = self._shape
         state = "converged" if self.converged else "NOT converged"
-        return f"Fit({self.model!r}, {chains} chains of {draws} draws, {state})"
+        return f"Fit({self.model!r}, {chains} × {draws} draws, {state})"
+
+
+def _short(label: Any) -> str:
+    return f"{label:.6g}" if isinstance(label, float) else str(label)

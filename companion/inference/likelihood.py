@@ -1,10 +1,14 @@
 """What a model must compute for its fits to be compared."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
+
+from companion.records.base import Records
+
+BLOCK_CELLS = 2_000_000  # the most values to hold at once
 
 
 class Likelihood(Protocol):
@@ -28,3 +32,27 @@ class Likelihood(Protocol):
 
     def log_evidence_weights(self, size: int) -> np.ndarray:
         """Return the logs of independent, unbiased estimates of the marginal likelihood."""
+
+
+def summed_by_unit(
+    records: Records, draws: int, of_rows: Callable[[np.ndarray], np.ndarray]
+) -> Iterator[np.ndarray]:
+    """Add up draws × rows of log likelihoods within each unit, a block of units at a time."""
+    codes = records.units.get_indexer(records.unit)
+    order = np.argsort(codes, kind="stable")
+    starts = np.append(np.flatnonzero(np.diff(codes[order], prepend=-1)), len(order))
+    width = max(1, BLOCK_CELLS * len(records.units) // (draws * len(records)))
+    for first in range(0, len(records.units), width):
+        bounds = starts[first : first + width + 1]
+        values = of_rows(order[bounds[0] : bounds[-1]])
+        yield np.add.reduceat(values, bounds[:-1] - bounds[0], axis=1)
+
+
+def total(blocks: Iterable[np.ndarray]) -> np.ndarray:
+    """Add up blocks of draws × units, for each draw."""
+    return np.sum([block.sum(axis=1) for block in blocks], axis=0)
+
+
+def no_evidence(model: str) -> ValueError:
+    """Make the error of a model that has no marginal likelihood."""
+    return ValueError(f"There is no Bayes factor for a {model}. Use compare or loo instead.")

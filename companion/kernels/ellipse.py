@@ -5,8 +5,10 @@ answer: the slice is taken under the ratio of the true density to it.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
+from numba import njit
 
 from companion.kernels import kernel
 
@@ -53,3 +55,44 @@ def colour(centre: np.ndarray, root: np.ndarray, position: np.ndarray, out: np.n
         for column in range(row + 1):
             value += root[row, column] * position[column]
         out[row] = value
+
+
+# Inlined, because a kernel that is handed a function is otherwise never cached.
+@njit(inline="always")
+def slice_step(
+    log_density: Callable,
+    state: tuple,
+    rng: np.random.Generator,
+    centre: np.ndarray,
+    root: np.ndarray,
+    position: np.ndarray,
+    point: np.ndarray,
+    scratch: np.ndarray,
+    height: float,
+) -> float:
+    """Move ``position``, and fill ``point``. The last call of ``log_density`` is at that point.
+
+    ``height`` is the log of the density over its approximation at the position, or NaN if that is
+    out of date. The new height is returned.
+    """
+    axis, trial = scratch[0], scratch[1]
+    draw_axis(rng, position, axis)
+    depth = rng.standard_exponential()
+    angle = 2.0 * math.pi * rng.random()
+    low, high = angle - 2.0 * math.pi, angle
+    searching = True
+    while searching:
+        staying = math.isnan(height) or high - low < 1e-12
+        turn(position, axis, 0.0 if staying else angle, trial)
+        colour(centre, root, trial, point)
+        value = log_density(point, state) - log_student(trial)
+        if math.isnan(height):
+            height = -math.inf if math.isnan(value) else value
+        elif staying or height - depth < value < math.inf:
+            height, searching = value, False
+        else:
+            low, high = (angle, high) if angle < 0.0 else (low, angle)
+            angle = low + (high - low) * rng.random()
+    for index in range(len(position)):
+        position[index] = trial[index]
+    return height

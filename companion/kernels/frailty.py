@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from companion.kernels import kernel
-from companion.kernels.ellipse import colour, draw_axis, log_student, turn
+from companion.kernels.ellipse import colour, log_student, slice_step
 from companion.kernels.gamma import log_any_event
 from companion.kernels.partition import (
     EVENTS,
@@ -17,31 +17,24 @@ from companion.kernels.partition import (
 )
 from companion.kernels.priors import FIXED, base_distribution, unpack
 from companion.kernels.spells import place_failures, tally
+from companion.kernels.split_merge import split_or_merge
 
 NONE, PER_UNIT, PER_GROUP = range(3)
 
 
 @kernel
-def log_likelihood(
-    frailty: int,
-    spells: np.ndarray,
-    design: np.ndarray,
-    events: np.ndarray,
-    label: np.ndarray,
-    parameters: np.ndarray,
-    load: np.ndarray,
-    log_factor: np.ndarray,
-    window: np.ndarray,
-    groups: np.ndarray,
-) -> float:
-    """Return the log likelihood given the partition, and refill the last four arrays."""
+def log_density(point: np.ndarray, state: tuple) -> float:
+    """Return the log of prior × likelihood given the partition, and refill the work arrays."""
+    frailty, spells, design, events, label, priors = state[0]
+    parameters, load, log_factor, window, groups = state[1]
+    total = unpack(priors, point, parameters)
     tally(spells, design, parameters, load, log_factor, window)
     count = pool(label, events, load, groups)
     if frailty != NONE:
         shape, log_rate = base_distribution(parameters)
-        return log_factor.sum() + pooled_log_marginal(groups, count, shape, log_rate)
+        return total + log_factor.sum() + pooled_log_marginal(groups, count, shape, log_rate)
     rate = math.exp(parameters[-2])
-    total = log_factor.sum() + groups[0, EVENTS] * parameters[-2] - groups[0, LOAD] * rate
+    total += log_factor.sum() + groups[0, EVENTS] * parameters[-2] - groups[0, LOAD] * rate
     for row in range(len(spells)):
         if spells[row].log_upper > spells[row].log_stop:
             total += spells[row].weight * log_any_event(rate * window[row])
@@ -62,11 +55,11 @@ def log_posterior(
     parameters = np.empty(len(priors))
     load, log_factor = np.empty(len(events)), np.empty(len(events))
     window, groups = np.empty(len(spells)), np.empty((len(events), 4))
+    work = parameters, load, log_factor, window, groups
+    state = (frailty, spells, design, events, label, priors), work
     out = np.empty(len(points))
     for row in range(len(points)):
-        value = unpack(priors, points[row], parameters) + log_likelihood(
-            frailty, spells, design, events, label, parameters, load, log_factor, window, groups
-        )
+        value = log_density(points[row], state)
         out[row] = value if value < math.inf else -math.inf
     return out
 
@@ -115,10 +108,10 @@ def advance(
     events: np.ndarray,
     priors: np.ndarray,
     log_opening: np.ndarray,
+    label: np.ndarray,
     centre: np.ndarray,
     root: np.ndarray,
     position: np.ndarray,
-    label: np.ndarray,
     first: int,
     last: int,
     thin: int,
@@ -135,49 +128,36 @@ def advance(
     parameters = np.empty(len(priors))
     load, log_factor, log_rates = np.empty(units), np.empty(units), np.empty(units)
     window, groups = np.empty(len(spells)), np.empty((units + 1, 4))
-    axis, trial, point = np.empty_like(centre), np.empty_like(centre), np.empty_like(centre)
+    work = parameters, load, log_factor, window, groups
+    state = (frailty, spells, design, events, label, priors), work
+    point, scratch = np.empty_like(centre), np.empty((2, len(centre)))
+    tries = min(1 + units // 30, 10)  # small groups dissolve well enough one unit at a time
     has_latent_times = False
     for row in range(len(observed)):
         has_latent_times |= observed[row].events != spells[row].events
 
-    height = math.nan  # of the density over its approximation; NaN once it is out of date
+    height = math.nan
     for sweep in range(first, last):
-        draw_axis(rng, position, axis)
-        depth = rng.standard_exponential()
-        angle = 2.0 * math.pi * rng.random()
-        low, high = angle - 2.0 * math.pi, angle
-        while True:
-            staying = math.isnan(height) or high - low < 1e-12
-            turn(position, axis, 0.0 if staying else angle, trial)
-            colour(centre, root, trial, point)
-            value = unpack(priors, point, parameters) - log_student(trial)
-            value += log_likelihood(
-                frailty, spells, design, events, label, parameters, load, log_factor, window, groups
-            )
-            if math.isnan(height):
-                height = -math.inf if math.isnan(value) else value
-            elif staying or height - depth < value < math.inf:
-                height = value
-                break
-            else:
-                low, high = (angle, high) if angle < 0.0 else (low, angle)
-                angle = low + (high - low) * rng.random()
-        for index in range(len(position)):
-            position[index] = trial[index]
-
+        height = slice_step(log_density, state, rng, centre, root, position, point, scratch, height)
         keep = (sweep + 1) % thin == 0
         count = 1
         if frailty != NONE:
             if frailty == PER_GROUP:
                 shape, log_rate = base_distribution(parameters)
                 regroup(rng, label, events, load, groups, shape, log_rate, log_opening)
-                height = math.nan
+                split_or_merge(
+                    rng, label, events, load, groups, shape, log_rate, log_opening, tries
+                )
             count = pool(label, events, load, groups)
             if frailty == PER_GROUP and priors[-1].family != FIXED:
                 _nudge_base(rng, priors, centre, root, position, parameters, groups, count)
                 colour(centre, root, position, point)
+            shape, log_rate = base_distribution(parameters)
+            if frailty == PER_GROUP:  # as in log_density, whose loads still hold
+                height = unpack(priors, point, parameters) + log_factor.sum()
+                height += pooled_log_marginal(groups, count, shape, log_rate)
+                height -= log_student(position)
             if keep or has_latent_times:
-                shape, log_rate = base_distribution(parameters)
                 draw_rates(rng, label, groups, count, shape, log_rate, log_rates)
             if has_latent_times:
                 place_failures(rng, observed, spells, design, parameters, log_rates)

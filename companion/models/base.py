@@ -3,20 +3,22 @@
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from companion.checks import ConvergenceWarning, DataWarning, checked_seed, whole
+from companion.checks import ConvergenceWarning, DataWarning, checked_seed, positive, whole
 from companion.forecast import Forecast
 from companion.inference.chains import Sampling
-from companion.inference.fit import Fit
+from companion.inference.fit import Fit, Subject
 from companion.inference.likelihood import Likelihood
 from companion.records.base import Records
 
 if TYPE_CHECKING:
     import xarray as xr
+
+_NEAR_MISS = 1.03
 
 
 class Model(ABC):
@@ -59,12 +61,12 @@ class Model(ABC):
         ConvergenceWarning
             If R-hat or an effective sample size says that the draws cannot be trusted.
         DataWarning
-            If the records hold no failure.
+            If the records hold no failure, or otherwise leave the result to the prior.
 
         Examples
         --------
         >>> cp.WeibullPH(frailty="gamma").fit(tools, seed=1)
-        Fit(WeibullPH(frailty='gamma'), 4 chains of 1000 draws, converged)
+        Fit(WeibullPH(frailty='gamma'), 4 × 1000 draws, converged)
         """
         sampling = Sampling(
             whole("draws", draws, 10),
@@ -73,6 +75,8 @@ class Model(ABC):
             None if threads is None else whole("threads", threads, 1),
             progress,
         )
+        self._check(records)
+        records.covariates.check_separable(records.source)
         fit = self._fit(records, sampling)
         for caution in records._cautions():
             warnings.warn(caution, DataWarning, stacklevel=2)
@@ -89,7 +93,12 @@ class Model(ABC):
     def _fit(self, records: Records, sampling: Sampling) -> Fit:
         """Fit without a warning, for callers that report on many fits at once."""
         self._check(records)
-        return Fit(self, records, self._sample(records, sampling), sampling.seed)
+        fit = Fit(self, records, self._sample(records, sampling), sampling.seed)
+        # The sampler watches fewer quantities than this check does, so it can just miss.
+        if not fit.converged and fit._mixing["r_hat"].max() < _NEAR_MISS:
+            posterior = self._sample(records, replace(sampling, thorough=True))
+            fit = Fit(self, records, posterior, sampling.seed)
+        return fit
 
     def _check(self, records: object) -> None:
         if not isinstance(records, self._records):
@@ -103,9 +112,15 @@ class Model(ABC):
     def _sample(self, records: Any, sampling: Sampling) -> "xr.Dataset": ...
 
     @abstractmethod
-    def _forecast(
-        self, fit: Fit, unit: Hashable | None, design: np.ndarray, keeps_rate: bool
-    ) -> Forecast: ...
+    def _answer(
+        self,
+        fit: Fit,
+        unit: Hashable | None,
+        covariates: Mapping[str, Any] | None,
+        keeps_rate: bool,
+        exposure: float,
+    ) -> Any:
+        """Do the work of :meth:`Fit.forecast`."""
 
     @abstractmethod
     def _likelihood(self, fit: Fit) -> Likelihood: ...
@@ -114,6 +129,34 @@ class Model(ABC):
         given = [f for f in fields(self) if getattr(self, f.name) != f.default]  # type: ignore[arg-type]
         arguments = ", ".join(f"{f.name}={getattr(self, f.name)!r}" for f in given)
         return f"{type(self).__name__}({arguments})"
+
+
+class HazardModel(Model):
+    """A model of failures, whose forecast is a cumulative hazard."""
+
+    def _answer(
+        self,
+        fit: Fit,
+        unit: Hashable | None,
+        covariates: Mapping[str, Any] | None,
+        keeps_rate: bool,
+        exposure: float,
+    ) -> Forecast:
+        records, notes = fit.records, fit._cautions()
+        design = None if unit is None else records._design_of(unit)
+        if design is None or covariates is not None:
+            design = records.covariates.encode_one(covariates)
+            notes += records.covariates.cautions_about({} if covariates is None else covariates)
+        subject = Subject(design, unit, keeps_rate, np.log(positive("exposure", exposure)))
+        return replace(
+            self._forecast(fit, subject),
+            observed_from=records.observed_from,
+            observed_until=records.observed_until,
+            notes=tuple(notes),
+        )
+
+    @abstractmethod
+    def _forecast(self, fit: Fit, subject: Subject) -> Forecast: ...
 
 
 def dataset(

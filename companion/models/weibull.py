@@ -53,12 +53,17 @@ class WeibullPH(FrailtyModel):
     _ends_life = True
 
     def _spells(self, records: Lifetimes) -> np.ndarray:
-        spells = np.zeros(len(records), SPELL)
-        spells["unit"] = records.units.get_indexer(records.unit)
-        with np.errstate(divide="ignore"):
-            spells["log_start"], spells["log_stop"] = np.log(records.entry), np.log(records.time)
-            spells["log_upper"] = np.log(np.where(records.failed, records.time_upper, records.time))
-        spells["exact"] = records.failed & (spells["log_upper"] == spells["log_stop"])
-        spells["weight"] = records.count
-        spells["events"] = records.count * spells["exact"]
-        return spells
+        return life_spells(records)
+
+
+def life_spells(records: Lifetimes) -> np.ndarray:
+    """Return a spell for each row, in the user's units."""
+    spells = np.zeros(len(records), SPELL)
+    spells["unit"] = records.units.get_indexer(records.unit)
+    with np.errstate(divide="ignore"):
+        spells["log_start"], spells["log_stop"] = np.log(records.entry), np.log(records.time)
+        spells["log_upper"] = np.log(np.where(records.failed, records.time_upper, records.time))
+    spells["exact"] = records.failed & (spells["log_upper"] == spells["log_stop"])
+    spells["weight"] = records.count
+    spells["events"] = records.count * spells["exact"]
+    return spells

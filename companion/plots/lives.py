@@ -1,7 +1,5 @@
 """Lives, and survival curves."""
 
-from dataclasses import replace
-
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
@@ -9,7 +7,7 @@ from numpy.typing import ArrayLike
 from companion.checks import one_of
 from companion.empirical import kaplan_meier
 from companion.forecast import Forecast
-from companion.inference.fit import Fit
+from companion.inference.fit import Fit, Subject
 from companion.plots.posterior import draw_boxes
 from companion.plots.style import COLOURS, INK, axes, finish, literal, next_line, timed
 from companion.records.lifetimes import Lifetimes
@@ -146,7 +144,7 @@ def survival_check(fit: Fit, ax: Axes | None = None, *, time_unit: str | None = 
     ['Fitted, with 90% band', 'Kaplan–Meier']
     """
     ax, lives = axes(ax), fit.records
-    start = lives.entry.min()  # no estimate from the records can see before it
+    start = lives.observed_from  # no estimate from the records can see before it
     times = np.linspace(start, 1.05 * lives.observed_until, 120)
     band(ax, times, _fleet_survival(fit, times), "Fitted, with 90% band")
     curve = kaplan_meier(lives)
@@ -156,6 +154,57 @@ def survival_check(fit: Fit, ax: Axes | None = None, *, time_unit: str | None = 
         ages, shares = [start, *curve.index, lives.observed_until], [1.0, *curve]
         ax.step(ages, [*shares, shares[-1]], where="post", color=INK, lw=1, label="Kaplan–Meier")
     return finish(ax, timed("Age", time_unit), "Share surviving")
+
+
+def hazard(fit: Fit, ax: Axes | None = None, *, time_unit: str | None = None) -> Axes:
+    """Draw a stepped hazard's mean, median and 90% band, with the hazard of the records alone.
+
+    Parameters
+    ----------
+    fit : Fit
+        Of a :class:`~companion.MonotoneHazard`. With covariates, the records' own hazard mixes
+        unlike units, and is left out.
+    ax : matplotlib.axes.Axes, optional
+    time_unit : str, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> cp.plots.hazard(cp.MonotoneHazard().fit(tools, seed=1), time_unit="minute").get_ylabel()
+    'Hazard (per minute)'
+    """
+    if "hazard" not in fit.posterior:
+        raise ValueError("This plot needs the fit of a MonotoneHazard.")
+    ax, draws, ends = axes(ax), fit._flat("hazard"), np.append(0, fit.posterior["interval"])
+    low, middle, high = np.quantile(draws, [0.05, 0.5, 0.95], axis=0)
+    look: dict = {
+        "fill": True,
+        "color": COLOURS[0],
+        "alpha": 0.18,
+        "label": "5th to 95th percentile",
+    }
+    ax.stairs(high, ends, baseline=low, **look)
+    ax.stairs(draws.mean(axis=0), ends, baseline=None, color=COLOURS[0], lw=1.5, label="Mean")
+    ax.stairs(middle, ends, baseline=None, color=COLOURS[1], lw=1.2, ls="--", label="Median")
+    if not fit.records.covariates.names:
+        ax.plot(*_empirical_hazard(fit.records, ends), "o", color=INK, ms=3, label="Records alone")
+    return finish(ax, timed("Age", time_unit), f"Hazard (per {time_unit or 'unit of time'})")
+
+
+def _empirical_hazard(lives: Lifetimes, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the fall of the log Kaplan–Meier curve per unit of time, and where it applies."""
+    curve = kaplan_meier(lives)
+    if (lives.time < lives.time_upper)[lives.failed].any():
+        ends = np.append(lives.observed_from, curve.index)  # the curve is known only there
+    shares = np.append(1.0, curve)[curve.index.searchsorted(ends * (1 + 1e-12), side="right")]
+    known = (
+        (shares[1:] > 0) & (ends[:-1] >= lives.observed_from) & (ends[:-1] < lives.observed_until)
+    )
+    falls = np.log(shares[:-1][known] / shares[1:][known])
+    return (ends[:-1] + ends[1:])[known] / 2, falls / np.diff(ends)[known]
 
 
 def band(ax: Axes, times: np.ndarray, draws: np.ndarray, label: str | None) -> None:
@@ -168,8 +217,7 @@ def band(ax: Axes, times: np.ndarray, draws: np.ndarray, label: str | None) -> N
 
 def _fleet_survival(fit: Fit, times: np.ndarray) -> np.ndarray:
     """Average over the records' covariates the survival beyond the first of the times."""
-    step = max(1, fit._shape[1] // _DRAWS_PER_CHAIN)
-    thinned = replace(fit, posterior=fit.posterior.isel(draw=slice(None, None, step)))
+    thinned = fit._thinned(_DRAWS_PER_CHAIN)
     design, count = fit.records.covariates.design, fit.records.count
     settings, which = np.unique(design, axis=0, return_inverse=True)
     shares = np.bincount(which.ravel(), count) / count.sum()
@@ -180,7 +228,7 @@ def _fleet_survival(fit: Fit, times: np.ndarray) -> np.ndarray:
         settings = settings[order[np.cumsum(shares[order]).searchsorted(levels)]]
         shares = np.full(_MOST_SETTINGS, 1 / _MOST_SETTINGS)
     hazards = (
-        fit.model._forecast(thinned, None, row, False).cumulative_hazard(times) for row in settings
+        fit.model._forecast(thinned, Subject(row)).cumulative_hazard(times) for row in settings
     )
     return np.sum(
         [share * np.exp(h[:, :1] - h) for share, h in zip(shares, hazards, strict=True)], 0

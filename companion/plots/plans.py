@@ -4,15 +4,16 @@ import math
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
-from companion.plots.style import axes, finish, next_line, timed
+from companion.plots.style import axes, finish, next_line, plural, timed
 
 
 def cost_curve(plan: Any, ax: Axes | None, label: str | None, time_unit: str | None) -> Axes:
     """Draw a plan's curve, with a dot at the optimum and a thin line for no planned work."""
     ax = axes(ax)
     earlier = ax.get_ylim()[1] if ax.lines else 0.0
-    verdict = "no planned work" if plan.optimum == math.inf else f"best at {plan.optimum:.3g}"
+    verdict = "no best time" if plan.optimum == math.inf else f"best at {plan.optimum:.3g}"
     if 1000 <= plan.optimum < math.inf:
         verdict = f"best at {float(f'{plan.optimum:.3g}'):,.0f}"
     look = next_line(ax, f"{label}: {verdict}" if label else verdict.capitalize())
@@ -31,3 +32,28 @@ def cost_curve(plan: Any, ax: Axes | None, label: str | None, time_unit: str | N
         ax.set_ylim(0, max(top, earlier))
     choice = timed(plan.curve.index.name.capitalize(), time_unit)
     return finish(ax, choice, f"Expected cost per {time_unit or 'unit of time'}")
+
+
+def cost_by_number(plan: Any, ax: Axes | None, label: str | None, time_unit: str | None) -> Axes:
+    """Draw a schedule's total cost for each number of maintenances, and ring the best."""
+    ax, best = axes(ax), len(plan.optimum)
+    costs = plan.curve["cost"].iloc[: max(6, 3 * best)]
+    costs = costs[costs < 4 * plan.cost] if best > 5 else costs
+    _ringed(ax, costs, best, label, f"with {best}")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    span = f"{plan.horizon:g} {plural(time_unit)}" if time_unit else "the horizon"
+    return finish(ax, "Number of maintenances", f"Expected cost over {span}")
+
+
+def cost_by_limit(plan: Any, ax: Axes | None, label: str | None) -> Axes:
+    """Draw the discounted cost of each alert limit, and ring the best."""
+    ax = axes(ax)
+    _ringed(ax, plan.curve["cost"], plan.optimum, label, f"at {plan.optimum:g} mm")
+    return finish(ax, "Alert limit (mm)", "Expected discounted cost")
+
+
+def _ringed(ax: Axes, costs: Any, best: float, label: str | None, where: str) -> None:
+    look = next_line(ax, f"{label}: best {where}" if label else f"Best {where}")
+    ax.plot(costs.index, costs, marker="o", markersize=4, **look)
+    ax.plot(best, costs[best], "o", color=look["color"], markersize=11, markerfacecolor="none")
+    ax.yaxis.set_major_formatter("{x:,.8g}")

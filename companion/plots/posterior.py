@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from companion.checks import one_of
 from companion.inference.fit import Fit
 from companion.plots.style import COLOURS, INK, axes, finish, literal, next_line
 
@@ -132,7 +131,7 @@ def rates(fit: Fit, ax: Axes | None = None, *, beside: Fit | None = None) -> Axe
         return finish(ax, "Unit", "Log rate")
     draw_boxes(ax, (logs - logs.mean(axis=1, keepdims=True)).T, names)
     ax.axhline(0, color=INK, linewidth=0.7)
-    return finish(ax, "Unit", "Log rate, less the units' mean")
+    return finish(ax, "Unit", "Relative log rate")
 
 
 def groups(fit: Fit, ax: Axes | None = None, *, label: str | None = None) -> Axes:
@@ -154,12 +153,48 @@ def groups(fit: Fit, ax: Axes | None = None, *, label: str | None = None) -> Axe
     >>> cp.plots.groups(cp.WeibullPH("dirichlet").fit(tools, seed=1)).get_xlabel()
     'Number of groups'
     """
-    one_of("The fit's frailty", fit.model.frailty, ["dirichlet"])
+    _need_groups(fit)
     ax, counts = axes(ax), fit._flat("groups")
     shares = np.bincount(counts, minlength=4)[1:] / len(counts)
     ax.plot(np.arange(1, len(shares) + 1), shares, marker="o", ms=4, **next_line(ax, label))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     return finish(ax, "Number of groups", "Posterior probability")
+
+
+def clusters(fit: Fit, ax: Axes | None = None) -> Axes:
+    """Draw the probability that each pair of units shares a group, with units ordered by rate.
+
+    Parameters
+    ----------
+    fit : Fit
+        With a Dirichlet-process frailty. Of more than 400 units, an even selection is drawn.
+    ax : matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = cp.plots.clusters(cp.WeibullPH("dirichlet").fit(tools, seed=1))
+    >>> ax.images[0].get_array().shape
+    (24, 24)
+    """
+    _need_groups(fit)
+    ax, logs = axes(ax), fit._thinned(250)._flat("log_rate")
+    order = np.argsort(logs.mean(axis=0), kind="stable")
+    logs = logs[:, order[:: 1 + len(order) // 401]]
+    together = sum(draw[:, None] == draw for draw in logs) / len(logs)
+    edges = (0.5, len(order) + 0.5) * 2
+    image = ax.imshow(together, cmap="cividis", vmin=0, vmax=1, origin="lower", extent=edges)
+    ax.figure.colorbar(image, ax=ax, label="Probability of sharing a group")
+    ax.grid(False)
+    return finish(ax, "Unit, by rising rate", "Unit, by rising rate")
+
+
+def _need_groups(fit: Fit) -> None:
+    if "groups" not in fit.posterior:
+        raise ValueError('This fit has no groups. Fit a model with frailty="dirichlet".')
 
 
 def draw_boxes(ax: Axes, samples: Iterable[np.ndarray], names: list[Any]) -> None:

@@ -1,5 +1,6 @@
 """What every kind of record has: a source, a unit for each row, and covariates."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -13,7 +14,7 @@ from companion.records.covariates import Covariates
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Records:
+class Records(ABC):
     """Rows of validated data. Every array has one entry per row, and is read-only."""
 
     source: str
@@ -50,9 +51,9 @@ class Records:
         rows = np.flatnonzero(single.unit == single.units[single._position(unit)])
         return single.covariates.design[rows[-1]]
 
+    @abstractmethod
     def _cautions(self) -> list[str]:
         """List what a user should know about any result from these records."""
-        return []
 
     def _same_rows(self, other: "Records") -> bool:
         theirs = other._arrays()
@@ -85,3 +86,10 @@ class Records:
         own, raw = self._arrays(), self.covariates.raw
         raw = raw.rename(columns={name: f"{name}_covariate" for name in own})
         return pd.DataFrame(own).join(raw)
+
+
+def without_failures(source: str, failures: int) -> list[str]:
+    """Return the caution for records that hold no failure, if these are such."""
+    return (
+        [] if failures else [f"There is no failure in {source}, so the result rests on the prior."]
+    )

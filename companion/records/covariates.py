@@ -33,8 +33,42 @@ class Covariates:
         formula, columns, categories = parse_terms(terms, table)
         raw = pd.DataFrame({name: _column(table, name, name in categories) for name in columns})
         design, names, encoding = _evaluate(formula, raw, table)
-        _check_separable(table, design, names)
         return cls(raw, design, names, encoding)
+
+    def check_separable(self, source: str) -> None:
+        """Name any covariate whose effect the data cannot tell from the others'."""
+        terms = dict(zip(self.names, self.design.T, strict=True))
+        for name, values in (*self.raw.items(), *terms.items()):
+            if len(distinct := pd.unique(values)) == 1:
+                raise DataError(
+                    f"{source}, column {name!r} is constant: every row is {distinct[0]}, so its "
+                    "effect cannot be told from the rate. Leave it out of the covariates."
+                )
+        seen: dict[bytes, str] = {}
+        for name, values in terms.items():
+            if (twin := seen.setdefault(values.tobytes(), name)) != name:
+                raise DataError(
+                    f"{source}: the covariates {twin!r} and {name!r} are identical, so their "
+                    "effects cannot be told apart. Leave one out."
+                )
+        centred = self.design - self.design.mean(axis=0)
+        own_part = np.diag(np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r"))
+        if (redundant := np.flatnonzero(np.abs(own_part) < 1e-8)).size:
+            warnings.warn(
+                f"{source}: the covariate {self.names[redundant[0]]!r} is a linear combination of "
+                "those before it, so only the prior tells their effects apart.",
+                DataWarning,
+                stacklevel=3,
+            )
+
+    def cautions_about(self, values: Mapping[str, Any]) -> list[str]:
+        """Name the raw values that lie outside the records' range."""
+        return [
+            f"{name} = {float(values[name]):g} lies outside the records ({known.min():g} to "
+            f"{known.max():g}), so its effect is extrapolated."
+            for name, known in self.raw.select_dtypes("number").items()
+            if not known.min() <= float(values[name]) <= known.max()
+        ]
 
     def take(self, rows: np.ndarray) -> "Covariates":
         """Keep some rows, with the same columns and levels."""
@@ -72,6 +106,8 @@ class Covariates:
                 f"covariates must give a raw value for each column that the fit uses, and no "
                 f"other. It uses {listed(self.raw.columns)}; given: {listed(given)}."
             )
+        if many := [name for name, value in given.items() if np.ndim(value)]:
+            raise DataError(f"A forecast is of one unit, so give one value for {listed(many)}.")
         return self.encode(Table(pd.DataFrame([given]), "covariates"))[0]
 
 
@@ -85,20 +121,20 @@ def _column(table: Table, name: str, is_category: bool) -> Any:
     cells = table.filled(name)
     if isinstance(cells.dtype, pd.CategoricalDtype):
         levels = cells.cat.remove_unused_categories()
-        return _varied(table, name, levels.cat.rename_categories(lambda x: str(x).strip()))
+        return levels.cat.rename_categories(lambda x: str(x).strip())
     if cells.dtype.kind in "biufmM" and not is_category:
         return table.numbers(name)
     text = cells.astype(str).str.strip()
     numbers = pd.to_numeric(text, errors="coerce")
     if is_category:
-        return _varied(table, name, (text if numbers.isna().any() else numbers).astype("category"))
+        return (text if numbers.isna().any() else numbers).astype("category")
     # A slip among numbers, or a decimal comma, must not turn a measurement into a category.
     if (numbers.notna() | text.str.fullmatch(r"[-+−(]?[\d.,'’\s]+[-%)]?")).mean() >= 0.5:
         problem = f"this is not a number. Correct it, or write C({name}) if it is a category."
         table.refuse(numbers.isna(), name, problem)
         return table.numbers(name)
     _warn_of_near_twins(table, name, text)
-    return _varied(table, name, text.astype("category"))
+    return text.astype("category")
 
 
 def _warn_of_near_twins(table: Table, name: str, text: pd.Series) -> None:
@@ -111,38 +147,6 @@ def _warn_of_near_twins(table: Table, name: str, text: pd.Series) -> None:
             DataWarning,
             stacklevel=2,
         )
-
-
-def _varied(table: Table, name: str, values: pd.Series) -> pd.Series:
-    if values.nunique() == 1:
-        raise DataError(
-            f"{table.name}, column {name!r} is constant: every row is {values.iloc[0]}, so its "
-            "effect cannot be told from the rate. Leave it out of the covariates."
-        )
-    return values
-
-
-def _check_separable(table: Table, design: np.ndarray, names: Sequence[str]) -> None:
-    """Name any covariate whose effect the data cannot tell from the others'."""
-    seen: dict[bytes, str] = {}
-    for name, values in zip(names, design.T, strict=True):
-        _varied(table, name, pd.Series(values))
-        if (twin := seen.setdefault(values.tobytes(), name)) != name:
-            raise DataError(
-                f"{table.name}: the covariates {twin!r} and {name!r} are identical, so their "
-                "effects cannot be told apart. Leave one out."
-            )
-    centred = design - design.mean(axis=0)
-    own_part = np.diag(np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r"))
-    for name, part in zip(names, own_part, strict=False):
-        if abs(part) < 1e-8:
-            warnings.warn(
-                f"{table.name}: the covariate {name!r} is a linear combination of those before "
-                "it, so only the prior tells their effects apart. Consider leaving it out.",
-                DataWarning,
-                stacklevel=4,
-            )
-            break
 
 
 def _evaluate(

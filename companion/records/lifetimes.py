@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from companion.checks import DataWarning, listed
-from companion.records.base import Records
+from companion.records.base import Records, without_failures
 from companion.records.covariates import Covariates
 from companion.records.table import Source, Table
 
@@ -21,7 +21,8 @@ class Lifetimes(Records):
 
     Attributes
     ----------
-    time, time_upper : numpy.ndarray
+    time : numpy.ndarray
+    time_upper : numpy.ndarray
         Each life ended in (``time``, ``time_upper``]. The two are equal for an exact life, and
         ``time_upper`` is ``inf`` for a unit still working.
     entry : numpy.ndarray
@@ -44,14 +45,28 @@ class Lifetimes(Records):
         return np.isfinite(self.time_upper)
 
     @property
+    def observed_from(self) -> float:
+        """The least age at which a unit was watched."""
+        return float(self.entry.min())
+
+    @property
     def observed_until(self) -> float:
         """The greatest age in the records."""
         return float(np.where(self.failed, self.time_upper, self.time).max())
 
+    def _failures(self) -> int:
+        return int(self.count[self.failed].sum())
+
     def _cautions(self) -> list[str]:
-        if self.failed.any():
-            return []
-        return [f"There is no failure in {self.source}, so the result rests on the prior."]
+        last = self.time.max()
+        at_last = (self.time == last) & (self.time_upper == last)
+        if self._failures() > 1 and at_last[self.failed].all():
+            return [
+                f"Every failure in {self.source} is at age {last:g} and no unit outlived it, so "
+                "only the prior limits the shape. If the ages are rounded, or are those of an "
+                "inspection, give each failure's window with time_upper."
+            ]
+        return without_failures(self.source, self._failures())
 
     def _one_by_one(self) -> Self:
         """Write a grouped row once per life. Unlabelled copies are numbered after the last row."""

@@ -1,6 +1,6 @@
 """Columns of a user's table, parsed with errors that name the file, row, column and remedy."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Set
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -15,8 +15,8 @@ from companion.records.text import read_text
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
 _EMPTY = {"", "na", "n/a", "nan", "null", "#n/a"}
-_FAILED = {"1", "1.0", "true", "yes", "y", "failed", "failure"}
-_WORKING = {"0", "0.0", "false", "no", "n", "suspended", "censored"}
+_YES = frozenset({"1", "1.0", "true", "yes", "y"})
+_NO = frozenset({"0", "0.0", "false", "no", "n"})
 
 
 def _plain(name: Hashable) -> str:
@@ -119,15 +119,20 @@ class Table:
         self.refuse(values < 0, column, "a time cannot be negative. Give the age since new.")
         return values
 
+    def flags(
+        self, column: str, problem: str, yes: Set[str] = _YES, no: Set[str] = _NO
+    ) -> np.ndarray:
+        """Parse a column of yes and no."""
+        words = self.filled(column).astype(str).str.strip().str.casefold()
+        self.refuse(~words.isin(yes | no), column, problem)
+        return words.isin(yes).to_numpy()
+
     def events(self, column: str) -> np.ndarray:
         """Parse a column that says whether each row ended in a failure."""
-        words = self.filled(column).astype(str).str.strip().str.casefold()
-        self.refuse(
-            ~words.isin(_FAILED | _WORKING),
-            column,
-            "this is not an event code. Write 1 for a failure and 0 for a unit still working.",
+        problem = "this is not an event code. Write 1 for a failure and 0 for a unit still working."
+        return self.flags(
+            column, problem, _YES | {"failed", "failure"}, _NO | {"suspended", "censored"}
         )
-        return words.isin(_FAILED).to_numpy()
 
     def labels(self, column: str) -> np.ndarray:
         """Parse names of units: whole numbers where all are written as such, or else text."""

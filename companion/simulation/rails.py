@@ -3,6 +3,8 @@
 The truth below comes from what that paper prints, and not from any fit of the simulated records.
 """
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -31,7 +33,7 @@ _RUNS = 57  # ages at which a track's sections can be inspected; about 254 are u
 def simulate_rails(seed: int = 0) -> pd.DataFrame:
     """Simulate 132 sections on five tracks. ``true_group`` is what an analyst would not have."""
     rng = np.random.default_rng(seed)
-    sections = [(1, 0.75, *section) for section in TABLE_1]
+    sections: list[tuple] = [(1, 0.75, *section) for section in TABLE_1]
     for track, (grinding, count) in enumerate(_TRACKS, start=1):
         runs = np.append(0, np.cumsum(rng.uniform(1, 3, _RUNS - 1)))
         runs = (3 + 797 * runs / runs[-1]).round(2)
@@ -50,7 +52,7 @@ def simulate_rails(seed: int = 0) -> pd.DataFrame:
     rows = [
         (index + 1, track, start, stop, miles[index], grinding, *others, groups[index] + 1)
         for index, (track, grinding, ages, *others) in enumerate(sections)
-        for start, stop in zip(ages, ages[1:], strict=False)
+        for start, stop in pairwise(ages)
     ]
     columns = ["section", "track", "start", "stop", "miles", *EFFECTS, "true_group"]
     frame = pd.DataFrame(rows, columns=columns)

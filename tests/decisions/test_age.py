@@ -75,7 +75,7 @@ def test_the_search_is_global(weak):
     ages = np.geomspace(0.1, 100, 4000)
     costs = long_run(ages[:, None], 12, scales, 1, 40).mean(axis=1)
     assert ((costs[1:-1] < costs[:-2] - 1e-12) & (costs[1:-1] < costs[2:])).sum() >= 2
-    plan = cp.age_replacement(cp.Forecast.weibull(12, scales), 1, 40)
+    plan = cp.age_replacement(cp.Forecast.weibull(12, np.tile(scales, 10)), 1, 40)
     assert plan.optimum == pytest.approx(ages[costs.argmin()], rel=2e-3)
 
 
@@ -117,7 +117,7 @@ def test_an_optimum_beyond_the_records_is_flagged(tools, seed):
         .fit(tools, seed=seed)
         .forecast(covariates={"speed": 100, "feed": 0.01, "depth": 0.03})
     )
-    assert "beyond the greatest age in the records, 70" in cp.age_replacement(slow, 1, 2).notes[0]
+    assert "beyond the greatest age in the records, 70" in cp.age_replacement(slow, 1, 2).notes[-1]
 
 
 @pytest.mark.parametrize("decide", [cp.age_replacement, cp.block_replacement])
@@ -137,5 +137,5 @@ def test_other_bad_arguments():
         cp.age_replacement(cp.Forecast.weibull(2, 1), 1, 2, criterion="best")
     with pytest.raises(ValueError, match="scale must be positive"):
         cp.Forecast.weibull(2, -1)
-    with pytest.raises(ValueError, match="finite ages of 0 or more"):
+    with pytest.raises(ValueError, match="finite and 0 or more"):
         cp.Forecast.weibull(2, 1).cumulative_hazard([-1])

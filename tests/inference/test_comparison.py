@@ -80,6 +80,8 @@ def test_held_out_units_take_the_fits_levels(seed):
     frame = pd.DataFrame({"time": [9, 11, 30, 33, 60, 66], "site": list("aabbcc")})
     fit = cp.WeibullPH().fit(cp.read_lifetimes(frame, covariates=["site"]), seed=seed)
     working = pd.DataFrame({"time": [30, 60], "event": 0, "site": ["b", "c"]})
+    alone = cp.held_out_density(fit, cp.read_lifetimes(working[:1], covariates=["site"]))
+    assert alone.value == pytest.approx(np.log(fit.forecast(unit=3).survival([30]).mean()))
     density = cp.held_out_density(fit, cp.read_lifetimes(working, covariates=["site"]))
     both = fit.forecast(unit=3).survival([30]) * fit.forecast(unit=5).survival([60])
     assert density.value == pytest.approx(np.log(both.mean()))

@@ -21,7 +21,7 @@ def fit_tools(frailty, seed, frame=TOOLS, covariates=("speed",), **columns):
 
 @pytest.mark.parametrize("frailty", FRAILTIES)
 def test_default_fit_of_the_tools_converges(frailty, tools, seed):
-    summary = cp.WeibullPH(frailty).fit(tools, seed=seed).summary(units=True)
+    summary = cp.WeibullPH(frailty).fit(tools, seed=seed).summary(full=True)
     assert summary["r_hat"].max() < 1.01
     assert summary[["ess_bulk", "ess_tail"]].min(axis=None) > 1000
 
@@ -146,3 +146,46 @@ def test_bad_fits(tools):
         cp.WeibullPH().fit(tools, draws=0)
     with pytest.raises(ValueError, match="impossible under the given priors"):
         cp.WeibullPH(shape=5000).fit(tools)
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"x": 4}, "'x' is constant"),
+        ({"x": "steel"}, "'x' is constant: every row is steel"),
+        ({"x": TOOLS["feed"], "y": TOOLS["feed"]}, "'x' and 'y' are identical"),
+    ],
+)
+def test_covariates_that_say_nothing_are_named(columns, message, seed):
+    with pytest.raises(cp.DataError, match=message):
+        fit_tools("none", seed, TOOLS.assign(**columns), covariates=list(columns))
+
+
+def test_collinear_covariates_warn(seed):
+    with pytest.warns(cp.DataWarning, match="'y' is a linear combination"):
+        fit_tools("none", seed, TOOLS.assign(y=2 * TOOLS["speed"] + 1), ["speed", "y"])
+
+
+def test_lives_all_of_one_age_warn():
+    with pytest.warns(cp.DataWarning, match="only the prior limits the shape"):
+        cp.WeibullPH(shape=cp.Gamma(8, 4)).fit(cp.read_lifetimes(pd.DataFrame({"time": [5] * 6})))
+
+
+def test_a_setting_outside_the_records_is_flagged(seed):
+    fit = fit_tools("none", seed)
+    assert fit.forecast(covariates={"speed": 635}).notes == ()
+    assert "outside the records (305 to 635)" in fit.forecast(covariates={"speed": 700}).notes[0]
+
+
+def test_with_no_young_units_the_plan_asks_for_a_prior_and_then_works(seed):
+    # Made-up lives with shape 3 and scale 100, each watched for 30 from a late entry.
+    entry = np.linspace(60, 100, 40)
+    ends = 100 * ((entry / 100) ** 3 - np.log((np.arange(40) * 17 % 40 + 0.5) / 40)) ** (1 / 3)
+    frame = pd.DataFrame({"time": np.minimum(ends, entry + 30), "event": ends < entry + 30})
+    lives = cp.read_lifetimes(frame.assign(entry=entry), entry="entry")
+    with pytest.warns(cp.ConvergenceWarning, match="Do not rely on this plan"):
+        plan = cp.age_replacement(cp.WeibullPH().fit(lives, seed=seed).forecast(), 1, 5)
+    assert not any("wear is too slight" in note for note in plan.notes)
+    firmer = cp.WeibullPH(shape=cp.Gamma(30, 10)).fit(lives, seed=seed)
+    plan = cp.age_replacement(firmer.forecast(), 1, 5)
+    assert 35 < plan.optimum < 70 and "No unit was watched before age 60" in plan.notes[0]

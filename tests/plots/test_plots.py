@@ -18,7 +18,7 @@ def test_a_plan_marks_its_optimum_on_the_given_axes():
 @pytest.mark.parametrize("criterion", ["long_run", "one_cycle"])
 def test_a_plan_of_no_work_says_so(criterion):
     ax = cp.age_replacement(cp.Forecast.weibull(1, 9), 1, 5, criterion=criterion).plot()
-    assert ax.get_legend_handles_labels()[1][0] == "No planned work"
+    assert ax.get_legend_handles_labels()[1][0] == "No best time"
 
 
 def test_the_fitted_curve_follows_kaplan_meier_with_late_entry_and_a_covariate(seed):

@@ -75,9 +75,6 @@ def test_the_callers_frame_is_left_alone():
         ("time,x\n1,1\n2,\n", {"covariates": ["x"]}, "row 2 .* column 'x'.* missing"),
         ("time,x\n1,1\n2,0\n", {"covariates": ["log(x)"]}, "row 2 .* not finite"),
         ("time,x\n1,1\n2,2\n3,2O\n", {"covariates": ["x"]}, "row 3 .* not a number"),
-        ("time,x\n1,4\n2,4\n", {"covariates": ["x"]}, "'x' is constant"),
-        ("time,x\n1,a\n2,a\n", {"covariates": ["x"]}, "'x' is constant"),
-        ("time,x,y\n1,4,4\n2,5,5\n", {"covariates": ["x", "y"]}, "'x' and 'y' are identical"),
         ("time,x\n1,4\n2,5\n", {"covariates": ["open(x)"]}, "may use only columns"),
         ("time,x\n1,4\n2,5\n", {"covariates": ["log(y)"]}, "no column 'y'"),
     ],
@@ -96,11 +93,6 @@ def test_a_missing_file():
 def test_an_unused_censoring_column_warns(read):
     with pytest.warns(cp.DataWarning, match="event='status'"):
         read("time,status\n1,1\n2,0\n")
-
-
-def test_collinear_covariates_warn(read):
-    with pytest.warns(cp.DataWarning, match="'y' is a linear combination"):
-        read("time,x,y\n1,1,3\n2,2,5\n3,4,9\n", covariates=["x", "y"])
 
 
 def test_levels_that_differ_only_in_spelling_warn(read):

@@ -10,6 +10,7 @@ import pandas as pd
 
 from companion.inference.approximation import Approximation
 from companion.inference.fit import Fit
+from companion.inference.likelihood import BLOCK_CELLS, total
 from companion.kernels.frailty import NONE, PER_GROUP, PER_UNIT
 from companion.kernels.predictive import (
     integrated_log_likelihoods,
@@ -19,10 +20,9 @@ from companion.kernels.predictive import (
 from companion.kernels.priors import unpack_rows
 from companion.models.frailty.concentration import draw_concentration
 from companion.models.frailty.fleet import Groups
-from companion.models.frailty.priors import coordinates
 from companion.models.frailty.problem import Data, Problem
+from companion.models.prior_table import coordinates
 
-_BLOCK_CELLS = 2_000_000
 _HELD_OUT_REPEATS = 4
 
 
@@ -50,13 +50,13 @@ class FrailtyLikelihood:
 
     def of_draws(self) -> np.ndarray:
         """Return the log likelihood given every unit's rate, under each draw."""
-        return _total(_given_rates(self.problem, self._draws.parameters, self._draws.log_rates))
+        return total(_given_rates(self.problem, self._draws.parameters, self._draws.log_rates))
 
     def at_mean(self, rows: np.ndarray) -> float:
         """Return the log likelihood at the mean shape, effects and log rates."""
         draws = self._draws
         means = (x[rows].mean(axis=0, keepdims=True) for x in (draws.parameters, draws.log_rates))
-        return float(_total(_given_rates(self.problem, *means))[0])
+        return float(total(_given_rates(self.problem, *means))[0])
 
     def left_out(self) -> Iterator[np.ndarray]:
         """Yield each unit's log likelihood given the other units' rates."""
@@ -93,7 +93,7 @@ class FrailtyLikelihood:
     @cached_property
     def _draws(self) -> _Draws:
         fit, scaling = self.fit, self.problem.scaling
-        shape, effects = fit._flat("shape"), fit.model._effects(fit)
+        shape, effects = fit._flat("shape"), fit._effects()
         log_mean, variance = fit.model._base(fit)
         shift = scaling.shift(shape, effects)
         parameters = np.column_stack([shape, effects * scaling.spread, log_mean + shift, variance])
@@ -105,7 +105,7 @@ class FrailtyLikelihood:
 
 def _blocks(problem: Problem, log_rates: np.ndarray) -> Iterator[tuple[Data, np.ndarray]]:
     """Yield the kernels' data and log rates for a few units at a time, to bound the memory."""
-    units, width = len(problem.events), max(1, _BLOCK_CELLS // len(log_rates))
+    units, width = len(problem.events), max(1, BLOCK_CELLS // len(log_rates))
     for first in range(0, units, width):
         last = min(units, first + width)
         rows = slice(*np.searchsorted(problem.spells["unit"], [first, last]))
@@ -136,11 +136,7 @@ def _integrated(problem: Problem, draws: _Draws) -> Iterator[np.ndarray]:
 
 def _joint(rng: np.random.Generator, problem: Problem, draws: _Draws) -> np.ndarray:
     if problem.frailty != PER_GROUP:
-        return _total(_integrated(problem, draws))
+        return total(_integrated(problem, draws))
     return sequential_log_likelihood(
         rng, *problem.data, draws.parameters, draws.concentration, *draws.groups.arrays
     )
-
-
-def _total(blocks: Iterator[np.ndarray]) -> np.ndarray:
-    return np.sum([block.sum(axis=1) for block in blocks], axis=0)

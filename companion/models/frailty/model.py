@@ -1,7 +1,7 @@
 """The model that lives and counts share: H(t) = rate × t^shape × exp(effects · z)."""
 
 from abc import abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -10,16 +10,16 @@ import numpy as np
 from companion.checks import checked_seed, finite, one_of, whole
 from companion.forecast import Forecast, PowerLaw
 from companion.inference.chains import Sampling
-from companion.inference.fit import Fit
+from companion.inference.fit import Fit, Subject
 from companion.kernels.frailty import NONE, PER_GROUP, PER_UNIT
-from companion.models.base import Model, dataset
+from companion.models.base import HazardModel, dataset
 from companion.models.frailty.concentration import draw_concentration
 from companion.models.frailty.fleet import Fleet, Groups
 from companion.models.frailty.likelihood import FrailtyLikelihood
-from companion.models.frailty.priors import CONCENTRATION, prior_table
 from companion.models.frailty.problem import Problem
 from companion.models.frailty.sampler import sample
-from companion.models.frailty.scaling import Scaling
+from companion.models.prior_table import prior_table, row
+from companion.models.scaling import Scaling
 from companion.priors import (
     Distribution,
     EffectPriors,
@@ -35,11 +35,14 @@ from companion.priors import (
 if TYPE_CHECKING:
     import xarray as xr
 
+FRAILTY_VARIANCE = Gamma(1, 1)
+CONCENTRATION = Gamma(1, 1)
+
 _FRAILTIES = {"none": NONE, "gamma": PER_UNIT, "dirichlet": PER_GROUP}
 
 
 @dataclass(frozen=True, repr=False)
-class FrailtyModel(Model):
+class FrailtyModel(HazardModel):
     """A power-law hazard whose rate may differ between units."""
 
     frailty: str = "none"
@@ -137,13 +140,12 @@ class FrailtyModel(Model):
         records = self._as_sampled(records)
         spells, design = self._spells(records), records.covariates.design
         scaling = Scaling.of(spells, design)
+        mean, variance = self.rate, 1.0 if self.frailty == "none" else FRAILTY_VARIANCE
+        if self.frailty != "none" and isinstance(self.rate, Gamma):
+            mean, variance = self.rate.shape / self.rate.rate, 1 / self.rate.shape
+        effects = effect_priors(self.effects, records.covariates.names)
         priors = prior_table(
-            scaling,
-            self.shape,
-            effect_priors(self.effects, records.covariates.names),
-            self.rate,
-            frail=self.frailty != "none",
-            accelerated=self._ends_life,
+            scaling, self.shape, effects, mean, row(variance), accelerated=self._ends_life
         )
         frailty = _FRAILTIES[self.frailty]
         return Problem(
@@ -176,11 +178,6 @@ class FrailtyModel(Model):
         units = self._as_sampled(records).units
         return dataset(variables, covariate=records.covariates.names, unit=units)
 
-    def _effects(self, fit: Fit) -> np.ndarray:
-        if "effects" in fit.posterior:
-            return fit._flat("effects")
-        return np.empty((fit.posterior["shape"].size, 0))
-
     def _given_base(self, size: int) -> tuple[np.ndarray, np.ndarray]:
         assert isinstance(self.rate, Gamma)
         shape, rate = self.rate.shape, self.rate.rate
@@ -195,21 +192,19 @@ class FrailtyModel(Model):
             return fit._flat("log_mean_rate"), fit._flat("frailty_variance")
         return self._given_base(size)
 
-    def _forecast(
-        self, fit: Fit, unit: Hashable | None, design: np.ndarray, keeps_rate: bool
-    ) -> Forecast:
-        shape, linear = fit._flat("shape"), self._effects(fit) @ design
-        column = None if unit is None else self._as_sampled(fit.records)._position(unit)
+    def _forecast(self, fit: Fit, subject: Subject) -> Forecast:
+        shape, linear = fit._flat("shape"), fit._effects() @ subject.design + subject.log_exposure
         if self.frailty == "none":
             return PowerLaw(shape, fit._flat("log_rate") + linear)
-        if column is not None:
+        if subject.unit is not None:
+            column = self._as_sampled(fit.records)._position(subject.unit)
             return PowerLaw(shape, fit._flat("log_rate")[:, column] + linear)
         log_mean, variance = self._base(fit)
         fleet = Fleet(shape, log_mean + linear, variance)
         if self.frailty == "dirichlet":
             groups = Groups.of(fit._flat("log_rate") + linear[:, None])
             fleet = replace(fleet, concentration=fit._flat("concentration"), groups=groups)
-        return self._new_unit(fit._generator("new unit"), fleet, keeps_rate)
+        return self._new_unit(fit._generator("new unit"), fleet, subject.keeps_rate)
 
     def _new_unit(self, rng: np.random.Generator, fleet: Fleet, keeps_rate: bool) -> Forecast:
         return fleet.one_rate(rng) if keeps_rate else fleet.mixed(rng)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from companion.models.frailty.scaling import Scaling
+from companion.models.scaling import Scaling
 from companion.priors import Prior
 
 Data = tuple[np.ndarray, np.ndarray, np.ndarray]

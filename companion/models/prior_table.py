@@ -5,15 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from companion.inference.approximation import Approximation, LogDensity
 from companion.kernels.priors import FIXED, GAMMA, INVERSE_GAMMA, LOG_NORMAL, NORMAL, PRIOR
-from companion.models.frailty.scaling import Scaling
+from companion.models.scaling import Scaling
 from companion.priors import Gamma, InverseGamma, Normal, Prior
 
 LOG_SHAPE_SD = 1.5
 EFFECT_SD = 2.5
 LOG_RATE_SD = 3.0
-FRAILTY_VARIANCE = Gamma(1, 1)
-CONCENTRATION = Gamma(1, 1)
 
 Row = tuple[int, float, float, float]  # the family, its two constants and its log norm
 
@@ -23,27 +22,37 @@ def prior_table(
     shape: Prior | None,
     effects: Sequence[Prior | None],
     rate: Prior | None,
+    last: Row,
     *,
-    frail: bool,
     accelerated: bool,
 ) -> np.ndarray:
-    """Return a row for the shape, each effect, the mean rate and the frailty variance.
+    """Return a row for the shape, each effect, the mean rate and a ``last`` parameter.
 
     If ``accelerated``, a default prior is on effect / shape: the effect on the log of a life.
     """
-    mean, variance = rate, FRAILTY_VARIANCE if frail else 1.0
-    if frail and isinstance(rate, Gamma):
-        mean, variance = rate.shape / rate.rate, 1 / rate.shape
     rows = [(_positive(shape, 0.0, LOG_SHAPE_SD), scaling.log_time, shape)]
     for prior, centre, spread in zip(effects, scaling.centre, scaling.spread, strict=True):
         rows.append((_effect(prior, spread), centre / spread, prior))
-    rows.append((_positive(mean, scaling.log_crude_rate, LOG_RATE_SD), 0.0, mean))
-    rows.append((row(variance), 0.0, variance))
+    rows.append((_positive(rate, scaling.log_crude_rate, LOG_RATE_SD), 0.0, rate))
+    rows.append((last, 0.0, None))
     table = np.array(
         [(*constants, offset, prior is not None, False) for constants, offset, prior in rows], PRIOR
     )
     table["accelerated"][1:-2] = accelerated & (table["family"][1:-2] == NORMAL)
     return table
+
+
+def approximate(log_density: LogDensity, table: np.ndarray, scaling: Scaling) -> Approximation:
+    """Find the posterior's peak, starting from a constant hazard with no effects."""
+    start = np.zeros(len(table))
+    start[-2] = scaling.log_crude_rate
+    start = start[table["family"] != FIXED]
+    if not np.isfinite(log_density(start[None])[0]):
+        raise ValueError(
+            "The records are all but impossible under the given priors. Check that the priors "
+            "are in the records' units, or leave them out."
+        )
+    return Approximation.at_mode(log_density, start)
 
 
 def coordinates(table: np.ndarray, parameters: np.ndarray) -> np.ndarray:
@@ -70,12 +79,17 @@ def row(prior: Prior, scale: float = 1.0) -> Row:
     return FIXED, prior * scale, 0.0, 0.0
 
 
+def log_normal(log_centre: float, log_sd: float) -> Row:
+    """Describe a parameter whose log is normal."""
+    return LOG_NORMAL, log_centre, log_sd, _log_norm(log_sd)
+
+
 def _log_norm(sd: float) -> float:
     return -math.log(sd * math.sqrt(2 * math.pi))
 
 
 def _positive(prior: Prior | None, log_centre: float, log_sd: float) -> Row:
-    return (LOG_NORMAL, log_centre, log_sd, _log_norm(log_sd)) if prior is None else row(prior)
+    return log_normal(log_centre, log_sd) if prior is None else row(prior)
 
 
 def _effect(prior: Prior | None, spread: float) -> Row:

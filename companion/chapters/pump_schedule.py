@@ -1,0 +1,175 @@
+"""The analyses that only the pump paper needs."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy import stats
+
+import companion as cp
+from companion.chapters.files import public_data
+from companion.chapters.ledger import Ledger, difference
+from companion.chapters.pump_gibbs import Grouped, gibbs
+from companion.inference.diagnostics import Estimate, batched, estimate
+from companion.plots.style import COLOURS, DASHES, INK, finish
+from companion.simulation import pumps
+
+WARM_UP, SWEEPS = 500, 6000
+_TURBINE_PARTS = 167
+
+
+def read(frame: pd.DataFrame) -> cp.Lifetimes:
+    """Read simulated lives."""
+    return cp.read_lifetimes(frame, time="days", event="failed")
+
+
+def add_truth(ax: Axes, truth: pumps.Truth) -> Axes:
+    """Add a simulation's true hazard to a plot of hazards, without changing its limits."""
+    limits, ages = ax.get_ylim(), np.linspace(0, ax.dataLim.x1, 400)
+    ax.plot(
+        ages[1:], np.diff(truth(ages)) / np.diff(ages), ":", color=COLOURS[2], lw=2, label="Truth"
+    )
+    ax.set_ylim(limits)
+    return finish(ax, ax.get_xlabel(), ax.get_ylabel())
+
+
+def convergence_plot(steps: np.ndarray, ours: np.ndarray, left: Axes, right: Axes) -> None:
+    """Draw one increment's running mean and its distribution, under the paper's sampler."""
+    left.semilogx(
+        np.arange(len(steps)) + 1,
+        np.cumsum(steps) / (np.arange(len(steps)) + 1),
+        color=COLOURS[0],
+        label="The paper's sampler",
+    )
+    left.axhline(ours.mean(), color=INK, ls=DASHES[1], label="Ours")
+    finish(left, "Sweeps", "Mean increment (per day)")
+    bins = np.linspace(0, np.quantile(ours, 0.999), 40)
+    right.hist(
+        steps[WARM_UP:], list(bins), density=True, color=COLOURS[5], label="The paper's sampler"
+    )
+    right.hist(ours.ravel(), list(bins), density=True, histtype="step", color=INK, label="Ours")
+    right.plot(
+        bins[1:],
+        _matching_gamma(ours).pdf(bins[1:]),
+        color=COLOURS[1],
+        ls=DASHES[1],
+        label="A gamma",
+    )
+    right.ticklabel_format(scilimits=(0, 0))
+    finish(right, "Increment (per day)", "Density")
+
+
+def _matching_gamma(draws: np.ndarray) -> stats.rv_continuous:
+    return stats.gamma(draws.mean() ** 2 / draws.var(), scale=draws.var() / draws.mean())
+
+
+def enter_sampler(ledger: Ledger, data: Grouped, fit: cp.Fit, step: int) -> None:
+    """Enter how fast the paper's sampler settles, and how near a gamma one increment is."""
+    hazard = fit._flat("hazard")
+    errors = [
+        np.abs(
+            gibbs(data, 200, seed)[0].cumsum(axis=1).mean(axis=0) / hazard.mean(axis=0) - 1
+        ).max()
+        for seed in range(20)
+    ]
+    ledger["sampler.settled"] = Estimate(float(np.mean(errors)), stats.sem(errors))
+    draws = np.diff(hazard, prepend=0)[:, step]
+    ledger["sampler.gamma"] = batched(
+        lambda rows: stats.ks_1samp(draws[rows], _matching_gamma(draws[rows]).cdf).statistic,
+        len(draws),
+    )
+
+
+def ways_to_draw(ledger: Ledger, data: Grouped, fit: cp.Fit, seed: int) -> pd.DataFrame:
+    """Compare the ways to draw increments, by the mean cumulative hazard that each gives."""
+    ways: dict[str, dict] = {
+        "Gamma step": {},
+        "Rejection step": {"rejection": True},
+        "Gamma step, equation 5 as printed": {"censor_at_right_ends": True},
+        "Rejection step, β falling fourfold inside each interval": {"rejection": True, "fall": 4},
+    }
+    hazards, proposals = (
+        {"Our sampler": fit.posterior["hazard"].to_numpy()},
+        {"Our sampler": "none"},
+    )
+    for way, options in ways.items():
+        steps, tries = gibbs(data, SWEEPS, seed, **options)
+        hazards[way], proposals[way] = steps[None, WARM_UP:].cumsum(axis=2), f"{tries:.0f}"
+    totals = {way: estimate(hazard @ np.diff(data.ends)) for way, hazard in hazards.items()}
+    gaps = [
+        Estimate(abs(totals[way].value - pumps.AT_HORIZON), totals[way].error)
+        for way in ("Gamma step", "Rejection step")
+    ]
+    ledger["sampler.rejection"] = difference(*gaps)
+
+    def shown(result: Estimate) -> str:
+        return f"{result.value:.3f} ± {result.error:.3f}"
+
+    return pd.DataFrame(
+        {
+            "H(880)": {way: shown(total) for way, total in totals.items()},
+            "last hazard × 1,000": {
+                way: shown(estimate(1000 * h[..., -1])) for way, h in hazards.items()
+            },
+            "proposals per draw": proposals,
+        }
+    )
+
+
+def enter_schedules(ledger: Ledger, fit: cp.Fit) -> cp.Plan:
+    """Enter the schedule on the stand-in, and return the one on the curve of the printed totals."""
+    implied = cp.maintenance_schedule(
+        cp.Forecast.weibull(pumps.SHAPE, pumps.SCALE), pumps.HORIZON, **pumps.COSTS
+    )
+    ledger["implied.day"], ledger["implied.count"] = implied.optimum[0], len(implied.optimum)
+    plan = cp.maintenance_schedule(fit.forecast(), pumps.HORIZON, **pumps.COSTS)
+    ledger["schedule.count"], ledger["schedule.day"] = len(plan.optimum), plan.optimum[0]
+    ledger["schedule.cost"] = Estimate(plan.cost, plan.cost_error)
+    failures = fit.forecast().expected_failures([pumps.HORIZON]).reshape(fit._shape)
+    ledger["schedule.none"] = estimate(pumps.MEAN_FAILURE_COST * failures)
+    return implied
+
+
+def true_cost(truth: pumps.Truth, plan: cp.Plan, horizon: float) -> float:
+    """Cost a schedule under a simulation's truth, with the paper's costs."""
+    failures = truth(np.diff(plan.optimum, prepend=0, append=horizon)).sum()
+    return len(plan.optimum) * pumps.COSTS["planned_cost"] + pumps.MEAN_FAILURE_COST * failures
+
+
+def against_weibull(truth: pumps.Truth, horizon: float, fleets: int) -> pd.DataFrame:
+    """Plan from many simulated fleets of 300 pumps, and cost each plan under the truth."""
+    models = {"Weibull": cp.WeibullPH(), "Increasing hazard": cp.MonotoneHazard()}
+    counts = np.arange(1, 40)
+    least = min(
+        (counts - 1) * pumps.COSTS["planned_cost"]
+        + pumps.MEAN_FAILURE_COST * counts * truth(horizon / counts)
+    )
+    rows = []
+    for fleet in range(fleets):
+        lives = read(pumps.simulate_lives(truth, 300, pumps.HORIZON, fleet))
+        for name, model in models.items():
+            plan = cp.maintenance_schedule(
+                model.fit(lives, seed=fleet).forecast(), horizon, **pumps.COSTS
+            )
+            rows.append(
+                (name, len(plan.optimum), 100 * (true_cost(truth, plan, horizon) / least - 1))
+            )
+    by_model = pd.DataFrame(rows, columns=["Model", "count", "excess"]).groupby("Model", sort=False)
+    return pd.DataFrame(
+        {
+            "mean maintenances": by_model["count"].mean(),
+            "% over the best cost": by_model["excess"].mean(),
+            "its error": by_model["excess"].sem(),
+        }
+    )
+
+
+def turbine_cracks() -> pd.DataFrame:
+    """Lay out the real inspections of 167 turbine parts as windows with counts."""
+    found = public_data("cracks")
+    return pd.DataFrame(
+        {
+            "last_sound": [0, *found["days"]],
+            "found_cracked": [*found["days"], np.inf],
+            "parts": [*found["fail"], _TURBINE_PARTS - found["fail"].sum()],
+        }
+    )

@@ -1,0 +1,64 @@
+"""Chains that move their parameters by elliptical slices, and how they are tuned."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from companion.inference.approximation import Approximation
+from companion.inference.chains import Draws, Sampling
+from companion.inference.diagnostics import least_mixed
+
+_WARM_UP = (100, 200, 400)
+_WATCHED = 4  # of each kept quantity that has many elements
+
+
+@dataclass(eq=False)
+class SliceChain:
+    """A kernel, the arguments that it takes before the slice's own, and what it keeps.
+
+    ``kept`` lists the shapes in the kernel's order, and begins with the ``points``.
+    """
+
+    kernel: Callable[..., None]
+    rng: np.random.Generator
+    arguments: tuple[Any, ...]
+    approximation: Approximation
+    kept: dict[str, tuple[int, ...]]
+    position: np.ndarray = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.position = self.rng.standard_normal(len(self.approximation.centre))
+
+    def shapes(self) -> dict[str, tuple[int, ...]]:
+        """Return the shape of one draw of each quantity that is kept."""
+        return {"points": self.position.shape, **self.kept}
+
+    def advance(self, first: int, last: int, thin: int, kept: Draws) -> None:
+        """Run the sweeps from ``first`` up to ``last``, and keep every ``thin``-th."""
+        ellipse = self.approximation.centre, self.approximation.root, self.position
+        self.kernel(self.rng, *self.arguments, *ellipse, first, last, thin, *kept.values())
+
+
+def run_tuned(chains: Sequence[SliceChain], sampling: Sampling, sweep_cost: int) -> Draws:
+    """Warm up, refitting the shared approximation between rounds, and then run until mixed."""
+
+    def retune(kept: Draws) -> None:
+        points = np.concatenate(kept["points"][:, kept["points"].shape[1] // 4 :])
+        approximation = chains[0].approximation.updated(points)
+        for chain, path in zip(chains, kept["points"], strict=True):
+            chain.approximation, chain.position = approximation, approximation.whiten(path[-1])
+
+    for sweeps in _WARM_UP:
+        retune(sampling.run(chains, sweeps))
+    return sampling.run_until_mixed(chains, _watched, sweep_cost, retune)
+
+
+def _watched(kept: Draws) -> np.ndarray:
+    """Pick the coordinates, and the least mixed of all else but the parameters they stand for."""
+    parts = [np.moveaxis(kept["points"], 2, 0)]
+    for name in kept.keys() - {"points", "parameters"}:
+        values = np.moveaxis(np.atleast_3d(kept[name]), 2, 0)
+        parts.append(values[least_mixed(values, _WATCHED)])
+    return np.concatenate(parts)

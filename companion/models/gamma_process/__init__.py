@@ -1,0 +1,1 @@
+"""Counts whose baseline has no assumed form."""

@@ -1,0 +1,203 @@
+"""A gamma-process baseline with proportional intensities."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from companion.checks import DataError
+from companion.inference.chains import Sampling
+from companion.inference.fit import Fit, Subject
+from companion.inference.slicing import SliceChain, run_tuned
+from companion.kernels.gamma_process import ROW, advance, log_posterior
+from companion.models.base import HazardModel, dataset
+from companion.models.gamma_process.baseline import Baseline
+from companion.models.gamma_process.guess import Guess, clock
+from companion.models.gamma_process.likelihood import CountLikelihood
+from companion.models.power_law import count_spells
+from companion.models.prior_table import approximate, log_normal, prior_table, row
+from companion.models.scaling import Scaling
+from companion.priors import (
+    Distribution,
+    EffectPriors,
+    Prior,
+    check_prior,
+    checked_effects,
+    effect_priors,
+)
+from companion.records.cells import Cells
+from companion.records.counts import Counts
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_RELATIVE_VARIANCE = log_normal(np.log(0.01), 2.0)
+_MOST_FAILURES = 5_000_000
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class GammaProcess(HazardModel):
+    """Failures under minimal repair, with a baseline that may take any rising form.
+
+    A unit's mean count is its exposure × exp(effects · z) × the rise of the baseline. The
+    baseline's rise over any stretch is Gamma(confidence × the rise of the guess, confidence).
+
+    Parameters
+    ----------
+    guess : function of age, optional
+        The expected cumulative count per unit of exposure, with all covariates at 0. Left out, it
+        is a power law whose rate and shape are learned.
+    confidence : prior, optional
+        The guess weighs as much as watching this much exposure at every age. Left out, it is
+        learned.
+    effects : prior or dict, optional
+        One prior for every effect, or a dict from covariate name to prior.
+
+    Notes
+    -----
+    ``fit.posterior`` has ``effects`` if there are covariates, and ``baseline`` at every interval
+    end (``time``), for the mean covariates of the failures. A learned guess adds ``shape`` and
+    ``log_rate``, and a learned confidence ``log_confidence``.
+
+    An exact age is taken as rounded up to the least step between the records' ages.
+
+    Examples
+    --------
+    >>> found = pd.DataFrame({"unit": [1], "start": [0], "stop": [10], "count": [8]})
+    >>> model = cp.GammaProcess(guess=lambda age: 0.2 * age, confidence=1)
+    >>> forecast = model.fit(cp.read_counts(found), seed=1).forecast()
+    >>> forecast.cumulative_hazard([10, 20]).mean(axis=0).round()
+    array([5., 7.])
+    """
+
+    guess: Guess | None = None
+    confidence: Prior | None = None
+    effects: EffectPriors = None
+
+    _records = Counts
+
+    def __post_init__(self) -> None:
+        if self.guess is not None and not callable(self.guess):
+            raise ValueError(
+                f"guess must be a function of age, such as lambda t: 0.01 * t, not {self.guess!r}."
+            )
+        check_prior("confidence", self.confidence)
+        object.__setattr__(self, "effects", checked_effects(self.effects))
+
+    def _scaling(self, records: Counts) -> Scaling:
+        """Choose the units on the guess's clock, where the guess has shape 1 and rate 1."""
+        spells = count_spells(records)
+        with np.errstate(divide="ignore"):
+            spells["log_start"] = np.log(clock(self.guess, records.start))
+            log_stop = np.log(clock(self.guess, records.stop).clip(min=1e-300))
+        spells["log_stop"] = spells["log_upper"] = log_stop
+        return Scaling.of(spells, records.covariates.design)
+
+    def _sample(self, records: Counts, sampling: Sampling) -> "xr.Dataset":
+        cells = Cells.of(records)
+        ticks = _ticks(self.guess, records, cells)
+        scaling, fixed = self._scaling(records), None if self.guess is None else 1.0
+        effects = effect_priors(self.effects, records.covariates.names)
+        last = _RELATIVE_VARIANCE if self.confidence is None else row(self.confidence)
+        priors = prior_table(scaling, fixed, effects, fixed, last, accelerated=False)
+        priors["given"][-1] = self.confidence is not None
+        rows, design = _merged(records, cells, scaling)
+        with np.errstate(divide="ignore"):
+            data = rows, design, np.log(ticks) - scaling.log_time, priors
+
+        *generators, shared = sampling.generators()
+        at = _scatter(shared, rows, ticks)
+        approximation = approximate(lambda x: log_posterior(*data, at, x), priors, scaling)
+        shapes = {"parameters": priors.shape, "baseline": (len(ticks) - 1,)}
+        chains = [
+            SliceChain(advance, rng, (*data, _scatter(rng, rows, ticks)), approximation, shapes)
+            for rng in generators
+        ]
+        kept = run_tuned(chains, sampling, len(rows) + len(ticks) + len(at))
+        variables = self._in_users_units(kept["parameters"], scaling)
+        variables["baseline"] = (("time",), kept["baseline"])
+        return dataset(variables, covariate=records.covariates.names, time=cells.ends[1:])
+
+    def _in_users_units(self, parameters: np.ndarray, scaling: Scaling) -> dict:
+        shape, effects = parameters[..., 0], parameters[..., 1:-2] / scaling.spread
+        variables: dict = {"effects": (("covariate",), effects)} if effects.size else {}
+        if self.guess is None:
+            variables["shape"] = ((), shape)
+            variables["log_rate"] = ((), parameters[..., -2] - scaling.shift(shape, effects))
+        if self.confidence is None:
+            at_centre = -np.log(parameters[..., -1]) - parameters[..., -2]
+            variables["log_confidence"] = ((), at_centre + effects @ scaling.centre)
+        elif isinstance(self.confidence, Distribution):
+            variables["log_confidence"] = ((), np.log(parameters[..., -1]))
+        return variables
+
+    def _baseline(self, fit: Fit, centre: np.ndarray) -> Baseline:
+        cells, at_ends = Cells.of(fit.records), fit._flat("baseline")
+        ones = np.ones(len(at_ends))
+        shape, log_rate = ones, 0 * ones
+        if self.guess is None:
+            shape, log_rate = fit._flat("shape"), fit._flat("log_rate")
+        if isinstance(self.confidence, Distribution | None):
+            log_confidence = fit._flat("log_confidence")
+        else:
+            log_confidence = np.log(self.confidence) * ones
+        return Baseline(
+            ends=cells.ends,
+            watched=cells.watched(fit.records.exposure) > 0,
+            at_ends=at_ends,
+            guess=self.guess,
+            shape=shape,
+            log_mass=log_confidence + log_rate,
+            log_confidence=log_confidence - fit._effects() @ centre,
+            linear=0 * ones,
+            key=fit._generator("bridge").integers(2**64, dtype=np.uint64),
+        )
+
+    def _forecast(self, fit: Fit, subject: Subject) -> Baseline:
+        centre = self._scaling(fit.records).centre
+        linear = fit._effects() @ (subject.design - centre) + subject.log_exposure
+        return replace(self._baseline(fit, centre), linear=linear)
+
+    def _likelihood(self, fit: Fit) -> CountLikelihood:
+        centre = self._scaling(fit.records).centre
+        return CountLikelihood(fit.records, self._baseline(fit, centre), fit._effects(), centre)
+
+
+def _ticks(guess: Guess | None, records: Counts, cells: Cells) -> np.ndarray:
+    """Read the guess's clock at every end, and check that it allows the failures."""
+    ticks = np.maximum.accumulate(clock(guess, cells.ends))
+    if not 0 < ticks[-1] < np.inf:
+        raise ValueError(f"guess must rise by a finite amount between 0 and {cells.ends[-1]:g}.")
+    ruled_out = np.flatnonzero((records.count > 0) & (ticks[cells.last] == ticks[cells.earliest]))
+    if ruled_out.size:
+        first = ruled_out[0]
+        raise DataError(
+            f"{records.source}: unit {records.unit[first]} failed between ages "
+            f"{records.start[first]:g} and {records.stop[first]:g}, where the guess is flat and so "
+            "rules failures out. Give a guess that rises there."
+        )
+    return ticks
+
+
+def _merged(records: Counts, cells: Cells, scaling: Scaling) -> tuple[np.ndarray, np.ndarray]:
+    """Return the kernel's rows, and the distinct rows of the scaled design."""
+    design, setting = np.unique(records.covariates.design, axis=0, return_inverse=True)
+    keys = {"first": cells.first, "earliest": cells.earliest, "last": cells.last}
+    frame = pd.DataFrame({**keys, "setting": setting.ravel()})
+    frame = frame.assign(count=records.count, exposure=records.exposure)
+    sums = frame.groupby([*keys, "setting"], as_index=False).sum()
+    rows = np.array(list(sums[list(ROW.names or ())].itertuples(index=False, name=None)), ROW)
+    return rows, (design - scaling.centre) / scaling.spread
+
+
+def _scatter(rng: np.random.Generator, rows: np.ndarray, ticks: np.ndarray) -> np.ndarray:
+    """Give a starting cell to each failure that may lie in several."""
+    spanning = rows[rows["last"] - rows["earliest"] > 1]
+    if (total := spanning["count"].sum()) > _MOST_FAILURES:
+        raise ValueError(
+            f"A GammaProcess places each failure in overlapping intervals, and {total:,} is over "
+            f"its limit of {_MOST_FAILURES:,}. Use PowerLawProcess, or common inspection ages."
+        )
+    low, high = (np.repeat(spanning[end], spanning["count"]) for end in ("earliest", "last"))
+    return (ticks.searchsorted(rng.uniform(ticks[low], ticks[high])) - 1).clip(low, high - 1)

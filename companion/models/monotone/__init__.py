@@ -1,0 +1,1 @@
+"""Lives whose hazard has a trend, but no assumed form."""

@@ -1,0 +1,1 @@
+"""Track geometry that degrades with traffic, much as its neighbours do."""

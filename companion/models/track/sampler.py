@@ -1,0 +1,106 @@
+"""Start, tune and run the track kernel's chains."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from companion.inference.chains import Draws, Sampling
+from companion.inference.diagnostics import least_mixed
+from companion.kernels.priors import FIXED
+from companion.kernels.track import DISTURBANCE_VARIANCE, advance
+from companion.models.track.layout import Layout
+
+_WARM_UP = (60, 60, 100, 200)
+_WATCHED = 12
+
+
+@dataclass(eq=False)
+class _Chain:
+    rng: np.random.Generator
+    layout: Layout
+    priors: np.ndarray
+    steps: np.ndarray  # shared by the chains
+    levels: np.ndarray
+
+    def shapes(self) -> dict:
+        segments, sections = len(self.layout.labels("segment")), len(self.layout.sections)
+        # Single precision halves what is by far the largest array.
+        fields = np.dtype((np.float32, (2, 2, sections)))
+        return {"levels": self.levels.shape, "means": (2, 2, segments), "fields": fields}
+
+    def advance(self, first: int, last: int, thin: int, kept: Draws) -> None:
+        state = self.priors, self.steps, self.levels
+        advance(self.rng, *self.layout.arrays, *state, first, last, thin, *kept.values())
+
+
+def sample(
+    layout: Layout,
+    priors: np.ndarray,
+    typical: np.ndarray,
+    disturbance: float | None,
+    sampling: Sampling,
+) -> Draws:
+    """Return draws of the levels (variances, then disturbances), the means and the fields.
+
+    ``typical`` are variances to start near. A disturbance that is given is fixed.
+    """
+    blocks, records, count = layout.arrays[0], layout.records, len(priors)
+    fixed, segments = priors["family"] == FIXED, layout.labels("segment")
+    # A disturbance that no tamping shows is drawn from its prior afterwards.
+    tamped = np.isin(segments, records.segment[records.tampings > 0])
+    steps = np.append(np.zeros(count), 0.02 * tamped * (disturbance is None))
+    steps[:4] = ~fixed[:4] & np.isin([0, 0, 1, 1], blocks["state"])
+    *generators, afterwards = sampling.generators()
+    chains = []
+    for rng in generators:
+        variances = np.where(fixed, priors["first"], typical * rng.lognormal(size=count))
+        levels = np.append(variances, np.full(len(segments), disturbance or 0.0))
+        chains.append(_Chain(rng, layout, priors, steps, levels))
+
+    def unbounded(kept: Draws) -> np.ndarray:
+        levels = np.moveaxis(kept["levels"], 2, 0)
+        return np.concatenate([np.log(np.maximum(levels[:count], 1e-300)), levels[count:]])
+
+    def retune(kept: Draws) -> None:
+        # Within chains, so that their starting points do not count. Rounded, so as to be portable.
+        spread = unbounded(kept)[..., kept["levels"].shape[1] // 3 :].std(axis=2).mean(axis=1)
+        wanted = np.maximum(2.4 * spread, steps / 8)[steps > 0]
+        steps[steps > 0] = 2.0 ** (np.round(2 * np.log2(wanted)) / 2)
+
+    def watched(kept: Draws) -> np.ndarray:
+        levels = unbounded(kept)
+        return levels[least_mixed(levels, _WATCHED)]
+
+    for sweeps in _WARM_UP:
+        retune(sampling.run(chains, sweeps))
+    kept = sampling.run_until_mixed(chains, watched, len(layout.arrays[2]) // 2, retune)
+    if disturbance is None:
+        levels = kept["levels"]
+        spread = np.sqrt(levels[..., [DISTURBANCE_VARIANCE]])
+        unseen = spread * afterwards.standard_normal((*spread.shape[:2], (~tamped).sum()))
+        levels[..., count + np.flatnonzero(~tamped)] = unseen.clip(min=-0.99)
+    _borrow(afterwards, kept, layout)
+    return kept
+
+
+def _borrow(rng: np.random.Generator, kept: Draws, layout: Layout) -> None:
+    """Fill in the states that a segment was never seen in.
+
+    In each draw it takes the mean of another segment, at random. If none was seen in that state
+    either, the state is taken to be like the other one.
+    """
+    blocks, means, fields = layout.arrays[0], kept["means"], kept["fields"]
+    for state in (0, 1):
+        seen = blocks["segment"][blocks["state"] == state]
+        if not len(seen):
+            for values in (means, fields):
+                values[..., state, :] = values[..., 1 - state, :]
+            kept["levels"][..., 2 * state : 2 * state + 2] = kept["levels"][
+                ..., 2 - 2 * state : 4 - 2 * state
+            ]
+            continue
+        for segment in np.setdiff1d(np.arange(means.shape[-1]), seen):
+            lender = rng.choice(seen, (*means.shape[:2], 1, 1))
+            borrowed = np.take_along_axis(means[..., state, :], lender, axis=3)
+            means[..., state, [segment]] = borrowed
+            fields[..., state, layout.sections["segment"].to_numpy() == segment] = borrowed

@@ -1,0 +1,126 @@
+"""Logs with the exact age of each repair."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from companion.checks import DataError
+from companion.records.counts import Counts, read_exposure
+from companion.records.covariates import Covariates
+from companion.records.table import Source, Table
+
+
+def read_events(
+    source: Source,
+    *,
+    unit: str = "unit",
+    time: str = "time",
+    event: str | None = None,
+    end: str | None = None,
+    entry: str | None = None,
+    exposure: str | None = None,
+    covariates: str | Sequence[str] | None = None,
+) -> Counts:
+    """Read and check a log with a row for each failure of a repaired unit.
+
+    The log must say how long each unit was watched, also those that never failed. Do that with
+    either ``event`` or ``end``.
+
+    Parameters
+    ----------
+    source : path or pandas.DataFrame
+    unit : str
+    time : str
+        The unit's age at the failure.
+    event : str, optional
+        1 for a failure, and 0 for the one row of each unit that gives its age at the end of
+        observation. By default the column "event", if there is one.
+    end : str, optional
+        The unit's age at the end of observation, on each of its rows. A unit with no failure has
+        one row, with an empty ``time``.
+    entry : str, optional
+        The unit's age when observation began, on each of its rows. By default 0.
+    exposure, covariates : optional
+        As in :func:`read_counts`. A row's values hold since the unit's previous failure.
+
+    Returns
+    -------
+    Counts
+
+    Raises
+    ------
+    DataError
+        For any cell that cannot be used, or a unit with no end of observation.
+
+    Examples
+    --------
+    >>> log = pd.DataFrame({"unit": ["a", "a", "b"], "time": [40, 95, None], "to": [120, 120, 80]})
+    >>> cp.read_events(log, end="to").to_frame()
+      unit  start   stop  count  exposure
+    0    a    0.0   40.0      1       1.0
+    1    a   40.0   95.0      1       1.0
+    2    a   95.0  120.0      0       1.0
+    3    b    0.0   80.0      0       1.0
+    """
+    table = Table.read(source)
+    labels = table.labels(unit)
+    codes = pd.factorize(labels)[0]
+    ages, failed, ends = _ages_and_ends(table, codes, time, event, end)
+    entries = np.zeros(len(table)) if entry is None else _per_unit(table, codes, entry)
+    problem = "this is after the unit's end of observation. Correct one of the two."
+    table.refuse(ages > ends, time, problem)
+    problem = "this must be after observation began. Give ages since new, above 0 and the entry."
+    table.refuse(ages <= entries, time, problem)
+
+    # The stretch from each unit's last row to its end is one more row, with no failure.
+    log = pd.DataFrame({"code": codes, "stop": ages, "count": failed, "row": range(len(table))})
+    last = log.loc[log.groupby("code")["stop"].idxmax()]
+    log = pd.concat([log, last.assign(stop=ends[last.index], count=False)])
+    spans = log.groupby(["code", "stop"], as_index=False).agg({"count": "sum", "row": "first"})
+    rows = spans["row"].to_numpy()
+    previous = spans.groupby("code")["stop"].shift()
+    return Counts(
+        source=table.name,
+        unit=labels[rows],
+        covariates=Covariates.read(table, covariates).take(rows),
+        start=np.where(previous.isna(), entries[rows], previous),
+        stop=spans["stop"].to_numpy(float),
+        count=spans["count"].to_numpy(np.int64),
+        exposure=read_exposure(table, exposure)[rows],
+        exact=True,
+    )
+
+
+def _ages_and_ends(
+    table: Table, codes: np.ndarray, time: str, event: str | None, end: str | None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each row's age, whether it is a failure, and its unit's end of observation."""
+    if event is None and table.has("event"):
+        event = "event"
+    if event is not None:
+        ages, failed = table.ages(time), table.events(event)
+        if end is not None:
+            return ages, failed, _per_unit(table, codes, end)
+        closing = np.bincount(codes, ~failed)[codes]
+        problem = "each unit needs exactly one row with event 0, at its age when observation ended."
+        table.refuse((closing == 0) | ((closing > 1) & ~failed), event, problem)
+        return ages, failed, np.bincount(codes, ages * ~failed)[codes]
+    if end is None:
+        raise DataError(
+            f"{table.name} does not say how long each unit was watched. Name a column of ages as "
+            "end, or give each unit a last row with event 0."
+        )
+    ages, ends = table.ages(time, empty=np.inf), _per_unit(table, codes, end)
+    failed = np.isfinite(ages)
+    problem = "the value is missing. Only a unit with no failure, and one row, leaves it empty."
+    table.refuse(~failed & (np.bincount(codes)[codes] > 1), time, problem)
+    return np.where(failed, ages, ends), failed, ends
+
+
+def _per_unit(table: Table, codes: np.ndarray, column: str) -> np.ndarray:
+    ages = table.ages(column)
+    first = np.unique(codes, return_index=True)[1]
+    problem = "this differs from the unit's first row. Give one value on all of a unit's rows."
+    table.refuse(ages != ages[first][codes], column, problem)
+    return ages

@@ -1,0 +1,142 @@
+"""Measurements of track geometry, with the work and the traffic behind each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from companion.records.base import Records
+from companion.records.covariates import Covariates
+from companion.records.table import Source, Table
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Inspections(Records):
+    """Validated inspections, as :func:`read_inspections` returns them.
+
+    Attributes
+    ----------
+    unit : numpy.ndarray
+        A label for each section that is unique in the records: its own if there is one segment,
+        and otherwise "segment/section".
+    area : numpy.ndarray
+    segment : numpy.ndarray
+        As "area/segment" if two areas use the same name.
+    section : numpy.ndarray
+    value : numpy.ndarray
+    tonnage : numpy.ndarray
+    tampings : numpy.ndarray
+    renewed : numpy.ndarray
+    """
+
+    area: np.ndarray
+    segment: np.ndarray
+    section: np.ndarray
+    value: np.ndarray
+    tonnage: np.ndarray
+    tampings: np.ndarray
+    renewed: np.ndarray
+
+    def _cautions(self) -> list[str]:
+        if np.ptp(self.tonnage) > 0:
+            return []
+        return [f"The tonnage never varies in {self.source}, so the rates rest on the prior."]
+
+    def _latest(self) -> np.ndarray:
+        """Return each section's latest row: renewed, then most tamped, then most worn."""
+        order = np.lexsort((self.tonnage, self.tampings, self.renewed))
+        codes = self.units.get_indexer(self.unit)
+        return pd.Series(order).groupby(codes[order]).last().to_numpy()
+
+    def __repr__(self) -> str:
+        sizes = (len(set(labels)) for labels in (self.units, self.segment, self.area))
+        return "Inspections({} rows; sections: {}, segments: {}, areas: {})".format(
+            len(self), *sizes
+        )
+
+
+def read_inspections(
+    source: Source,
+    *,
+    area: str = "area",
+    segment: str = "segment",
+    section: str = "section",
+    value: str = "value",
+    tonnage: str = "tonnage",
+    tampings: str = "tampings",
+    renewed: str = "renewed",
+) -> Inspections:
+    """Read and check a table with a row for each inspection of each section of track.
+
+    The rows may be in any order, and inspections or whole sections may be missing. The columns
+    ``area``, ``segment``, ``tampings`` and ``renewed`` may be absent, unless you name them.
+
+    Parameters
+    ----------
+    source : path or pandas.DataFrame
+    area : str
+        Areas have their own measurement noise.
+    segment : str
+        An unbroken line of sections, such as one track between two stations.
+    section : str
+        A number that gives the section's place along its segment, in even steps: 1, 2, 3 or a
+        chainage. Text labels suit only a model with ``spatial="none"``.
+    value : str
+        The standard deviation of the longitudinal level, in mm.
+    tonnage : str
+        The traffic since the section's last tamping or renewal.
+    tampings : str
+        The number of tampings since its renewal, or since the records began.
+    renewed : str
+        1 for renewed track, and 0 for old.
+
+    Returns
+    -------
+    Inspections
+
+    Raises
+    ------
+    DataError
+        For any cell that cannot be used. No row is ever dropped.
+
+    Examples
+    --------
+    >>> rows = {"section": [1, 1, 2], "value": [0.5, 0.7, 1.4], "tonnage": [5, 20, 5]}
+    >>> cp.read_inspections(pd.DataFrame(rows))
+    Inspections(3 rows; sections: 2, segments: 1, areas: 1)
+    """
+    table = Table.read(source)
+    ones = np.ones(len(table), np.int64)
+
+    def present(column: str, default: str) -> bool:
+        return column != default or table.has(column)
+
+    areas = table.labels(area) if present(area, "area") else ones
+    segments = table.labels(segment) if present(segment, "segment") else ones
+    if len(set(zip(areas, segments, strict=True))) > len(set(segments)):
+        segments = _joined(areas, segments)
+    sections, values, traffic = table.labels(section), table.numbers(value), table.numbers(tonnage)
+    table.refuse(values < 0, value, "a standard deviation cannot be negative. Remove a missed run.")
+    table.refuse(
+        traffic < 0, tonnage, "this cannot be negative. Give the traffic since the last work."
+    )
+    counts = table.numbers(tampings) if present(tampings, "tampings") else 0 * ones
+    problem = "this must be a whole number from 0 to 1,000: the tampings since renewal."
+    table.refuse((counts < 0) | (counts % 1 != 0) | (counts > 1000), tampings, problem)
+    problem = "this is not a yes or a no. Write 1 for renewed track and 0 for old."
+    return Inspections(
+        source=table.name,
+        unit=sections if len(set(segments)) == 1 else _joined(segments, sections),
+        covariates=Covariates.read(table, None),
+        area=areas,
+        segment=segments,
+        section=sections,
+        value=values,
+        tonnage=traffic,
+        tampings=counts.astype(np.int64),
+        renewed=table.flags(renewed, problem) if present(renewed, "renewed") else ones == 0,
+    )
+
+
+def _joined(outer: np.ndarray, inner: np.ndarray) -> np.ndarray:
+    return np.array([f"{a}/{b}" for a, b in zip(outer, inner, strict=True)], object)

@@ -1,0 +1,113 @@
+"""From a railway's dated inspections, work log and annual tonnage to the model's columns."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from companion.checks import DataError, DataWarning, listed, positive
+from companion.records.table import Source, Table
+
+_PLACES = ("area", "segment", "section")
+
+
+def inspections_from_logs(
+    inspections: Source,
+    works: Source,
+    annual_tonnage: float | Mapping[int, float],
+    *,
+    since: Any = None,
+) -> pd.DataFrame:
+    """Work out each inspection's tonnage, tampings and state of renewal.
+
+    An inspection on the day of a work is taken to come before it.
+
+    Parameters
+    ----------
+    inspections : path or pandas.DataFrame
+        With the columns ``section``, ``date`` and ``value``, and perhaps ``area`` and ``segment``.
+        Dates are written as 2020-03-31.
+    works : path or pandas.DataFrame
+        With the same columns of place, a ``date``, and ``work``: "tamping" or "renewal".
+    annual_tonnage : float or dict
+        The traffic in each year, or a dict of it by calendar year.
+    since : date, optional
+        When the sections were last worked on before the log begins. It is needed if a section was
+        inspected before its first logged work.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each inspection, ready for :func:`read_inspections`.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"section": 1, "date": ["2021-01-01", "2023-01-01"], "value": [1, 2]})
+    >>> log = pd.DataFrame({"section": 1, "date": ["2020-01-01", "2022-01-01"]})
+    >>> cp.inspections_from_logs(runs, log.assign(work=["renewal", "tamping"]), 10)
+       section       date  value  tonnage  tampings  renewed
+    0        1 2021-01-01    1.0     10.0         0     True
+    1        1 2023-01-01    2.0     10.0         1     True
+    """
+    runs, log = Table.read(inspections), Table.read(works)
+    places = [name for name in _PLACES if name == "section" or runs.has(name)]
+    found, done = _dated(runs, places), _dated(log, places)
+    kinds = log.filled("work").astype(str).str.strip().str.casefold()
+    problem = 'this is not a known work. Write "tamping" or "renewal", or remove the row.'
+    log.refuse(~kinds.isin(["tamping", "renewal"]), "work", problem)
+    done["tamping"] = kinds == "tamping"
+    log.refuse(done.duplicated(), "date", "this work is listed twice. Remove one of the rows.")
+    if len(unknown := np.flatnonzero(~done["place"].isin(found["place"]))):
+        warnings.warn(
+            f"{log.name}: rows {listed(unknown + 1, 8)} are of sections that were never inspected, "
+            "so they change nothing. Check that both tables name the sections alike.",
+            DataWarning,
+            stacklevel=2,
+        )
+
+    # A tamping on the day of a renewal is part of it.
+    done = done.sort_values(["date", "tamping"], ascending=[True, False])
+    renewals = (~done["tamping"]).groupby(done["place"]).cumsum()
+    done["tampings"] = done.groupby(["place", renewals])["tamping"].cumsum()
+    done = done.assign(renewed=renewals > 0, worked=done["date"]).drop(columns="tamping")
+    ordered = found.reset_index().sort_values("date")
+    merged = pd.merge_asof(ordered, done, on="date", by="place", allow_exact_matches=False)
+    merged = merged.set_index("index").sort_index()
+    problem = "no work on this section is logged before then. Add it, or give an earlier since."
+    worked = merged["worked"] if since is None else merged["worked"].fillna(pd.Timestamp(since))
+    runs.refuse(~(worked <= merged["date"]), "date", problem)
+    carried = _carried(annual_tonnage, pd.concat([worked, merged["date"]])).reshape(2, -1)
+    return pd.DataFrame(
+        {name: runs.labels(name) for name in places}
+        | {
+            "date": merged["date"].to_numpy(),
+            "value": runs.numbers("value"),
+            "tonnage": carried[1] - carried[0],
+            "tampings": merged["tampings"].fillna(0).to_numpy(np.int64),
+            "renewed": merged["renewed"].eq(True).to_numpy(),
+        }
+    )
+
+
+def _dated(table: Table, places: list[str]) -> pd.DataFrame:
+    labels = zip(*(table.labels(name) for name in places), strict=True)
+    cells = table.filled("date")
+    text = cells if cells.dtype.kind == "M" else cells.astype(str)
+    dates = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True).dt.tz_localize(None)
+    table.refuse(dates.isna(), "date", "this is not a date. Write it as 2020-03-31.")
+    return pd.DataFrame(
+        {"place": ["/".join(map(str, x)) for x in labels], "date": dates.dt.as_unit("s")}
+    )
+
+
+def _carried(annual: float | Mapping[int, float], dates: pd.Series) -> np.ndarray:
+    """Return the traffic from the start of the first year to each date."""
+    years = range(dates.dt.year.min(), dates.dt.year.max() + 1)
+    by_year = dict(annual) if hasattr(annual, "keys") else dict.fromkeys(years, annual)  # type: ignore[arg-type]
+    if missing := [year for year in years if year not in by_year]:
+        raise DataError(f"annual_tonnage has no figure for {listed(missing)}. Add those years.")
+    totals = np.cumsum([0, *(positive("annual_tonnage", by_year[year]) for year in years)])
+    moments = dates.dt.year + (dates.dt.day_of_year - 1) / (365 + dates.dt.is_leap_year)
+    return np.interp(moments, [*years, years.stop], totals)

@@ -1,0 +1,136 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import assert_agrees
+
+import companion as cp
+
+TRAINS = [
+    cp.Train(per_year=100, speed=200, delay_price=4),
+    cp.Train(per_year=300, speed=100, delay_price=2),
+]
+RAILWAY = cp.Railway(
+    tamping_cost=10,
+    renewal_cost=500,
+    unplanned_cost=70,
+    annual_tonnage=20,
+    inspections_per_year=2,
+    discount_rate=0.21,
+    trains=TRAINS,
+    restriction_minutes=40,
+    alignment=0.5,
+    alignment_slope=0.2,
+    bridges=["a"],
+)
+
+
+def one_section(noise=0.0, draws=1):
+    """Old track at 1.0 mm and 0.04 mm per MGT, with 10% lost at each tamping."""
+    return cp.TrackForecast(
+        sections=pd.DataFrame({"renewed": False, "tampings": 1, "tonnage": 5.0}, ["a"]),
+        initial=np.tile([[1.0], [0.3]], (draws, 1, 1)),
+        rate=np.tile([[0.04], [0.01]], (draws, 1, 1)),
+        disturbance=np.full((draws, 1), 0.1),
+        noise_sd=np.full((draws, 1), noise),
+    )
+
+
+def risks(level):
+    alignment = 0.5 + 0.2 * level
+    return stats.logistic.cdf(
+        [-4.3 + 0.6 * level + alignment - 0.3, -6.6 + 0.7 * level + 1.5 * alignment - 0.6]
+    )
+
+
+@pytest.mark.parametrize("procedure", ["full", "mean"])
+def test_cost_matches_a_hand_calculation(procedure):
+    # Tamped at the second inspection. At the fourth it has lasted only two, so it is renewed.
+    values = np.array([1.1 + 0.6, 1.1 + 1.0, 1.21 + 0.4, 1.21 + 0.8, 0.3 + 0.1])
+    discounts = 1.1 ** -np.arange(5)
+    intervention, restriction = risks(values) @ discounts
+    expected = {
+        "renewal": 500 * discounts[3],
+        "planned maintenance": 10 * discounts[1],
+        "unplanned maintenance": 70 * intervention,
+        "unplanned delay": 40 * 2.5 * restriction,
+        "planned delay": 50 * 4 * 60 * 0.2 * (1 / 160 - 1 / 200) * discounts.sum(),
+    }
+    plan = cp.alert_limit(
+        one_section(), RAILWAY, inspections=5, limits=[2], renew_within=[2], procedure=procedure
+    )
+    assert plan.parts.to_dict() == pytest.approx(expected)
+    assert plan.cost == pytest.approx(sum(expected.values()))
+    assert plan.yearly.to_numpy().tolist() == [[1, 0], [0, 1], [0, 0]]
+
+
+def test_noise_enters_the_full_procedure_alone(seed):
+    noisy, options = (
+        one_section(0.2, 4000),
+        {"inspections": 1, "limits": [1.8], "renew_within": [0]},
+    )
+    full = cp.alert_limit(noisy, RAILWAY, **options, draws=4000, seed=seed)
+    levels = stats.norm.ppf((np.arange(10_000) + 0.5) / 10_000, 1.7, 0.2)
+    expected = (
+        10 * stats.norm.sf(0.5)
+        + risks(levels).mean(axis=1) @ [70, 100]
+        + full.parts["planned delay"]
+    )
+    assert_agrees((full.cost, full.cost_error), expected)
+    assert (
+        cp.alert_limit(noisy, RAILWAY, **options, procedure="mean").parts["planned maintenance"]
+        == 0
+    )
+
+
+def test_all_policies_share_their_random_numbers(seed):
+    plan = cp.alert_limit(one_section(0.2, 50), RAILWAY, limits=[1.9, 2.0, 99, 100], seed=seed)
+    assert (
+        plan.curve["cost"][99] == plan.curve["cost"][100] == pytest.approx(plan.run_to_failure_cost)
+    )
+    assert plan.cost == plan.policies["cost"].min() and plan.chance_best.sum() == pytest.approx(1)
+    alone = cp.alert_limit(one_section(0.2, 50), RAILWAY, limits=[2.0], seed=seed)
+    assert alone.cost == pytest.approx(plan.curve["cost"][2.0])
+
+
+def test_the_speed_group_is_chosen_by_the_price_of_delay():
+    slow = cp.SpeedGroup(120, intervention=(-7, 0.6, 1, 0, 0), restriction=(-9, 0.7, 1.5, 0, 0))
+    free = replace(RAILWAY, trains=[replace(train, delay_price=0) for train in TRAINS])
+    dear = replace(RAILWAY, trains=[replace(TRAINS[0], per_year=1e5)])
+    plans = [
+        cp.alert_limit(one_section(), r, speed_groups=[slow, cp.SpeedGroup(160)])
+        for r in (free, dear)
+    ]
+    assert [plan.speed for plan in plans] == [120, 160]
+    assert plans[0].curve.index[[0, -1]].tolist() == [1.8, 2.7]
+
+
+def test_cautions():
+    costly = cp.alert_limit(one_section(), replace(RAILWAY, tamping_cost=1e4, renewal_cost=1e6))
+    assert costly.optimum > 2.3 and "edge of its range, 1.4 to 2.4" in costly.notes[0]
+    assert (
+        "cannot bring sections 'a' under 1.2"
+        in cp.alert_limit(one_section(), RAILWAY, limits=[1.2]).notes[0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda: cp.SpeedGroup(230), "published for 160 km/h only"),
+        (lambda: cp.SpeedGroup(150), "speed must be one of"),
+        (lambda: replace(RAILWAY, tamping_cost=0), "tamping_cost must be a positive"),
+        (lambda: replace(RAILWAY, trains=[]), "no price without trains"),
+        (
+            lambda: cp.alert_limit(one_section(), replace(RAILWAY, switches=["z"])),
+            "switches names 'z'",
+        ),
+        (lambda: cp.alert_limit(one_section(), RAILWAY, limits=[]), "at least one limit"),
+        (lambda: cp.alert_limit(one_section(), RAILWAY, inspections=0), "inspections must be"),
+    ],
+)
+def test_bad_arguments(attempt, message):
+    with pytest.raises(ValueError, match=message):
+        attempt()
