@@ -135,7 +135,7 @@ show(
 # %% [markdown]
 # ## The fit and its checks
 #
-# `r_hat` compares four independent chains and should be below 1.01. The effective sample sizes
+# `r_hat` compares four independent chains and should be below 1.01. The effective sample size
 # (`ess`) should be above 400. `mcse` is the error in the mean that comes from having finitely many
 # draws.
 

@@ -223,11 +223,15 @@ show(
 
 # %% tags=["paper", "remove-input"]
 low, high = tub.posterior["turning_point"].quantile([0.05, 0.95]).to_numpy()
-halves = 10_000 + 2 * 100_000 * tub.forecast().expected_failures([440]).mean()
+first = np.arange(440, 880)
+true_costs = 10_000 + 100_000 * (
+    pumps.bathtub(first) + pumps.bathtub(880 - first)
+)
 say(f"""
 On these simulated pumps the hazard turns between days {low:.0f} and {high:.0f} (90%). With illustrative costs
 of 10,000 and 100,000, the plan is to maintain at day {page.names(f"{t:.0f}" for t in tub_plan.optimum)},
-for {number(tub_plan.cost, 4)}. Two equal halves would cost {number(halves, 4)}.
+for {number(tub_plan.cost, 4)}. On the true curve, the best day is {first[true_costs.argmin()]}, but
+it saves only {1 - true_costs.min() / true_costs[0]:.1%} over two equal halves.
 """)
 
 # %% [markdown] tags=["paper"]

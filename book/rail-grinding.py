@@ -261,6 +261,8 @@ for only {covered["coverage"]["none"]:.0%} of the simulated railways. A gamma fr
 """)
 
 # %% [markdown] tags=["paper"]
+# Both fall a little short of 90%, though by less than two of the study's errors.
+#
 # A frailty has its limit. Our hidden groups are independent of the grinding. If the railway had ground
 # only its best steel, no model could tell the two apart.
 #
@@ -336,23 +338,11 @@ ledger.show("groups", "effects")
 
 # %% tags=["paper", "remove-input"]
 vague = theirs["dirichlet"]
-fresh = float(
-    (
-        vague.posterior["concentration"]
-        / (vague.posterior["concentration"] + 132)
-    ).mean()
-)
-means = [
-    each.forecast(covariates=setting).cumulative_hazard([800]).mean()
-    for each in (vague, fit)
-]
-one = vague.forecast(covariates=setting, keeps_rate=True).cumulative_hazard(
-    [800]
-)
+exact = vague.forecast(covariates=setting).cumulative_hazard([800]).mean()
+runs = paper.simulated_new_section(vague, setting, age=800, runs=200, seed=seed)
 say(f"""
-That probability is only {fresh:.2%}. Yet by 800 MGT a new mile like section 1 expects
-{number(means[0])} defects under the paper's base, against {number(means[1])} under our learned one. The
-median under the paper's base is {number(np.median(one))}.
+By 800 MGT, a new simulated mile like section 1 expects {number(exact)} defects. Simulating the step 200
+times over the same posterior draws gives anything from {number(runs.min())} to {number(runs.max())}.
 """)
 
 # %% [markdown] tags=["paper"]

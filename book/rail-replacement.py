@@ -116,7 +116,7 @@ posterior = toy.fit(one, seed=seed).forecast()
 
 # %% tags=["book", "hide-input"]
 left, right = cp.plots.panels(1, 2, height=3)
-paper.diagram(one, left, "Two counts, and a question", asked=3.5)
+paper.diagram(one, left, "Two counts, and a question", asked=4.2)
 paper.paths(posterior, right, "Eight posterior paths")
 show(
     left,
@@ -324,8 +324,8 @@ show(
 
 # %% [markdown] tags=["book"]
 # Left to learn, the model stays close to the power law. A low confidence means a few large jumps, with many
-# engines failing on the same day, and the log has little of that. The gamma process can bend, but only by
-# being rough. The next chapter's prior bends smoothly.
+# engines failing on the same day, and the log has little of that. Forced to it, the model follows the
+# late climb but overshoots throughout. A gamma process can bend only by being rough.
 #
 # ## On your data
 #

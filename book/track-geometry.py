@@ -262,7 +262,7 @@ page.table(
 )
 
 # %% [markdown] tags=["paper"]
-# On the simulated line and these illustrative costs, today's prices hardly move the limit. It takes several
+# On the simulated line and these illustrative costs, the paper's prices hardly move the limit. It takes several
 # times as much to buy smoother track.
 #
 # ### Revising the plan
@@ -357,7 +357,7 @@ show(
 # plan = cp.alert_limit(fit.forecast(), railway, seed=1)
 # ```
 #
-# The default odds of unplanned work are the paper's, from one Portuguese line at 120–160 km/h. Give your own
+# The default odds of unplanned work are the paper's, for 120–160 km/h. Give your own
 # in a {class}`~companion.SpeedGroup`. Nothing after the horizon counts, so a short one undervalues renewal.
 #
 # ## Exercises

@@ -30,8 +30,9 @@ def chance(share: SupportsFloat) -> str:
 def summary(fit: Fit) -> None:
     """Show a fit's summary."""
     rows = fit.summary().rename(index=lambda name: name.replace("_", r"\_"))
-    rows["mcse"] = rows["mcse"].map(lambda error: number(error, 1))
-    table(rows, {"r_hat": 3, "ess_bulk": 0, "ess_tail": 0})
+    rows["ess"] = rows[["ess_bulk", "ess_tail"]].min(axis=1)
+    rows["mcse"] = rows.pop("mcse").map(lambda error: number(error, 1))
+    table(rows.drop(columns=["ess_bulk", "ess_tail"]), {"r_hat": 3, "ess": 0})
 
 
 def comparison(rows: pd.DataFrame) -> None:
@@ -41,10 +42,10 @@ def comparison(rows: pd.DataFrame) -> None:
     beaten = rows.index[rows["behind"] > 2 * rows["behind_se"]]
     verdict = "No model is more than two standard errors behind it."
     if len(beaten):
-        verdict = f"More than two standard errors behind it: {names(beaten)}."
+        verdict = f"More than two standard errors behind it: {names(map('*{}*'.format, beaten))}."
     if most := rows["unreliable_units"].max():
-        verdict += f" The scores are rough for up to {most} of the units, which each sway the fit."
-    say(f"The best predictor of a new unit is *{rows['elpd'].idxmax()}*. {verdict}")
+        verdict += f" Up to {most} of a model's pointwise scores are rough: they sway the fit."
+    say(f"The best predictor is *{rows['elpd'].idxmax()}*. {verdict}")
 
 
 def recommend(plan: Plan, time_unit: str, case: str, planned: float, failure: float) -> None:

@@ -133,6 +133,21 @@ def prior_and_posterior(fit: cp.Fit, panels: Sequence[Axes]) -> None:
         finish(ax, f"Effect of {name}, per {top:g}", "Density")
 
 
+def simulated_new_section(
+    fit: cp.Fit, setting: Mapping, age: float, runs: int, seed: int
+) -> np.ndarray:
+    """Repeat the paper's estimate of a new section's count, which draws one rate per draw."""
+    rng, rates = np.random.default_rng(seed), np.exp(fit._flat("log_rate"))
+    (draws, units), concentration = rates.shape, fit._flat("concentration")
+    rest = np.exp(fit._effects() @ fit.records.covariates.encode_one(setting)) * age ** fit._flat(
+        "shape"
+    )
+    seen = rates[np.arange(draws), rng.integers(units, size=(runs, draws))]
+    fresh = rng.gamma(fit.model.rate.shape, 1 / fit.model.rate.rate, seen.shape)
+    from_base = rng.random(seen.shape) < concentration / (concentration + units)
+    return (np.where(from_base, fresh, seen) * rest).mean(axis=1)
+
+
 def block_at(fit: cp.Fit, grinding: float) -> list[cp.Forecast]:
     """Forecast Table 1's sections, on their own rates, at another level of grinding."""
     settings = fit.records.to_frame().groupby("unit")[list(EFFECTS)].first()

@@ -56,6 +56,7 @@ def parts_plot(plan: cp.AlertPlan, ax: Axes) -> Axes:
     for part in PARTS:
         ax.plot(plan.curve.index, plan.curve[part], **next_line(ax, part))
     ax.yaxis.set_major_formatter("{x:,.8g}")
+    ax.set_ylim(top=1.6 * ax.get_ylim()[1])  # room for the legend
     return finish(ax, "Alert limit (mm)", "Expected discounted cost")
 
 

@@ -228,13 +228,16 @@ def _plan(
         years.astype(int),
         ["tampings", "renewals"],
     )
+    rules = index.unique("renew_within")
+    on_edge = len(rules) > 1 and rule == rules.max()
+    keenest = ["The best renewal rule is the keenest one tried."] if on_edge else []
     return AlertPlan(
         optimum=float(limit),
         cost=float(table["cost"].min()),
         run_to_failure_cost=float(unplanned),
         curve=curve[["cost", *PARTS, "renew_within"]],
         cost_error=float(totals[best].sem()) if len(totals) > 1 else 0.0,
-        notes=(*truths.notes, *_cautions(truths, limit, curve.index)),
+        notes=(*truths.notes, *_cautions(truths, limit, curve.index), *keenest),
         speed=int(speed),
         renew_within=int(rule),
         parts=table.loc[best, PARTS].rename("cost"),

@@ -189,6 +189,7 @@ def clusters(fit: Fit, ax: Axes | None = None) -> Axes:
     image = ax.imshow(together, cmap="cividis", vmin=0, vmax=1, origin="lower", extent=edges)
     ax.figure.colorbar(image, ax=ax, label="Probability of sharing a group")
     ax.grid(False)
+    ax.set_aspect("auto")
     return finish(ax, "Unit, by rising rate", "Unit, by rising rate")
 
 

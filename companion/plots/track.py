@@ -84,5 +84,5 @@ def section_history(fit: Fit, unit: Hashable, ax: Axes | None = None) -> Axes:
     fitted = start + draws.rate[:, state, 0] * own.tonnage
     ax.plot(order, fitted.mean(axis=0), color=COLOURS[0], label="Fitted")
     ax.plot(order, own.value, "o", color=INK, markersize=3, label="Inspected")
-    ax.set_ylim(0)
+    ax.set_ylim(0, 1.1 * records.value.max())
     return finish(ax, "Inspection", "Sd of longitudinal level (mm)")

@@ -108,6 +108,8 @@ def test_the_speed_group_is_chosen_by_the_price_of_delay():
 
 
 def test_cautions():
+    cheap = cp.alert_limit(one_section(), replace(RAILWAY, renewal_cost=1), renew_within=[0, 2])
+    assert "keenest one tried" in cheap.notes[-1]
     costly = cp.alert_limit(one_section(), replace(RAILWAY, tamping_cost=1e4, renewal_cost=1e6))
     assert costly.optimum > 2.3 and "edge of its range, 1.4 to 2.4" in costly.notes[0]
     assert (

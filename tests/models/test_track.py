@@ -173,3 +173,9 @@ def test_named_sections_have_no_neighbours():
     named = cp.read_inspections(SMALL.assign(section="S" + SMALL["section"].astype(str)))
     with pytest.raises(cp.DataError, match=r"row 1: the section 'S1' is not a number.*none"):
         cp.TrackGeometry().fit(named)
+
+
+def test_many_segments_do_not_pin_their_disturbances_at_zero(seed):
+    line = cp.read_inspections(simulate_track(segments=60, sections=2, inspections=20))
+    posterior = cp.TrackGeometry().fit(line, seed=seed).posterior
+    assert posterior["disturbance_variance"].min() > 1e-9

@@ -54,7 +54,9 @@ def sample(
     chains = []
     for rng in generators:
         variances = np.where(fixed, priors["first"], typical * rng.lognormal(size=count))
-        levels = np.append(variances, np.full(len(segments), disturbance or 0.0))
+        # Many disturbances that all began at 0 would pin their variance there, and so themselves.
+        starts = (disturbance or 0.0) + steps[count:] * rng.standard_normal(len(segments))
+        levels = np.append(variances, starts)
         chains.append(_Chain(rng, layout, priors, steps, levels))
 
     def unbounded(kept: Draws) -> np.ndarray:
