@@ -362,7 +362,7 @@ paper.enter_forecasts(ledger, unseen)
 ledger.show("forecast")
 
 # %% [markdown] tags=["paper"]
-# The paper finds the two forecasts different in spread. With one group they are the same.
+# The paper finds the two forecasts different in spread. With one group they are the same, so a gap here is Monte Carlo noise, whatever its verdict.
 #
 # ### Which model, and which effects?
 #

@@ -15,6 +15,7 @@ from companion.records.text import read_text
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
 _EMPTY = {"", "na", "n/a", "nan", "null", "#n/a"}
+_TOTALS = {"total", "totals", "subtotal", "grand total"}
 _YES = frozenset({"1", "1.0", "true", "yes", "y"})
 _NO = frozenset({"0", "0.0", "false", "no", "n"})
 
@@ -140,6 +141,8 @@ class Table:
         if cells.dtype.kind == "f" and (cells % 1 == 0).all():
             cells = cells.astype(np.int64)
         text = cells.astype(str).str.strip()
+        problem = "this looks like a row of totals. Remove it, or rename the unit."
+        self.refuse(text.str.casefold().isin(_TOTALS), column, problem)
         if text.str.fullmatch(r"0|-?[1-9][0-9]{0,17}").all():
             return text.to_numpy().astype(np.int64)
         return text.to_numpy(dtype=object)

@@ -32,6 +32,7 @@ def test_ends_that_differ_by_rounding_do_not_overlap():
         ("a,5,5,1,1", "row 1 .*'stop'.*must be after 'start'"),
         ("a,0,5,-1,1", "row 1 .*cannot be negative"),
         ("a,0,5,1,1 a,5,6,1.803,1", "row 2 .*1.803.*failures per mile, multiply it"),
+        ("a,0,5,1,1 Total,0,5,1,1", "row 2 .*a row of totals"),
         ("a,0,5,1,0", "exposure must be above 0"),
         ("a,0,5,,1", "'count'.*missing"),
     ],
