@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Self
 
@@ -20,13 +20,14 @@ class Records(ABC):
     source: str
     unit: np.ndarray
     covariates: Covariates
+    reading: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         for values in self._arrays().values():
             values.flags.writeable = False
 
     def _arrays(self) -> dict[str, np.ndarray]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
     def __len__(self) -> int:

@@ -23,6 +23,7 @@ class Covariates:
     design: np.ndarray
     names: tuple[str, ...] = ()
     encoding: Any = None
+    terms: tuple[str, ...] = ()  # as the user wrote them, so that a saved fit can rebuild the rest
 
     @classmethod
     def read(cls, table: Table, terms: str | Sequence[str] | None) -> "Covariates":
@@ -33,7 +34,7 @@ class Covariates:
         formula, columns, categories = parse_terms(terms, table)
         raw = pd.DataFrame({name: _column(table, name, name in categories) for name in columns})
         design, names, encoding = _evaluate(formula, raw, table)
-        return cls(raw, design, names, encoding)
+        return cls(raw, design, names, encoding, tuple(terms))
 
     def check_separable(self, source: str) -> None:
         """Name any covariate whose effect the data cannot tell from the others'."""
