@@ -32,12 +32,16 @@ def rails() -> cp.Counts:
 
 @pytest.fixture(autouse=True)
 def _example_names(
-    doctest_namespace: dict, tools: cp.Lifetimes, rails: cp.Counts, monkeypatch: pytest.MonkeyPatch
+    doctest_namespace: dict,
+    tools: cp.Lifetimes,
+    rails: cp.Counts,
+    monkeypatch: pytest.MonkeyPatch,
+    tmp_path: Path,
 ) -> Iterator[None]:
     import matplotlib.pyplot as plt
 
     monkeypatch.chdir(ROOT)
-    doctest_namespace.update(cp=cp, np=np, pd=pd, tools=tools, rails=rails)
+    doctest_namespace.update(cp=cp, np=np, pd=pd, tools=tools, rails=rails, folder=tmp_path)
     yield
     plt.close("all")
 

@@ -12,6 +12,7 @@ from companion.decisions.alert import AlertPlan, alert_limit
 from companion.decisions.block import block_replacement
 from companion.decisions.plan import Plan
 from companion.decisions.railway import Railway, SpeedGroup, Train
+from companion.decisions.regret import Regret
 from companion.decisions.schedule import maintenance_schedule
 from companion.empirical import kaplan_meier, mean_cumulative_count
 from companion.forecast import Forecast
@@ -38,6 +39,7 @@ from companion.records.events import read_events
 from companion.records.inspections import Inspections, read_inspections
 from companion.records.lifetimes import Lifetimes, read_lifetimes
 from companion.records.work_logs import inspections_from_logs
+from companion.saving.files import load
 from companion.track_forecast import TrackForecast
 
 __version__ = "0.1.0"
@@ -63,6 +65,7 @@ __all__ = [
     "Plan",
     "PowerLawProcess",
     "Railway",
+    "Regret",
     "SpeedGroup",
     "TrackForecast",
     "TrackGeometry",
@@ -78,6 +81,7 @@ __all__ = [
     "held_out_density",
     "inspections_from_logs",
     "kaplan_meier",
+    "load",
     "log_evidence",
     "loo",
     "maintenance_schedule",

@@ -32,6 +32,18 @@ def positive(name: str, value: object) -> float:
     return float(value)
 
 
+def positive_or_never(name: str, value: object) -> float:
+    """Return ``value`` as a float, if it is a number above zero, or infinity for never."""
+    return math.inf if isinstance(value, Real) and value == math.inf else positive(name, value)
+
+
+def probability(name: str, value: object) -> float:
+    """Return ``value`` as a float, if it lies strictly between 0 and 1."""
+    if not 0 < (number := finite(name, value)) < 1:
+        raise ValueError(f"{name} must lie between 0 and 1, not {value!r}.")
+    return number
+
+
 def not_negative(name: str, value: object) -> float:
     """Return ``value`` as a float, if it is a finite number of zero or more."""
     if (number := finite(name, value)) < 0:

@@ -211,6 +211,11 @@ class PowerLaw(Forecast):
     def _hazard(self, times: np.ndarray) -> np.ndarray:
         return self._failures(times)
 
+    def _plus(self, other: Forecast) -> "PowerLaw | None":
+        if isinstance(other, PowerLaw) and np.array_equal(self.shape, other.shape):
+            return PowerLaw(self.shape, np.logaddexp(self.log_rate, other.log_rate))
+        return None
+
     def _final_rate(self) -> np.ndarray:
         steady = np.exp(np.where(self.shape == 1, self.log_rate, -np.inf))
         return np.where(self.shape > 1, np.inf, steady)

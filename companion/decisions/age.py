@@ -1,11 +1,16 @@
 """Age replacement: renew a unit when it fails, or at a set age if that comes first."""
 
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
 import numpy as np
 
 from companion.checks import one_of, positive
 from companion.decisions.integral import Integral
 from companion.decisions.plan import Plan
-from companion.decisions.search import Cost, averaged, best_plan, check_forecast
+from companion.decisions.policy import Curve, Reduce, TimedPolicy
+from companion.decisions.search import best_plan, check_forecast
 from companion.forecast import Forecast
 
 NOT_CHEAPER = "Never replace early: a planned replacement costs at least as much as a failure."
@@ -52,16 +57,9 @@ def age_replacement(
     Never replace early: the wear is too slight, or too uncertain, to repay the life lost.
     """
     forecast = check_forecast(forecast)
-    planned, failure = (
-        positive("planned_cost", planned_cost),
-        positive("failure_cost", failure_cost),
-    )
+    costs = positive("planned_cost", planned_cost), positive("failure_cost", failure_cost)
     one_of("criterion", criterion, list(_CRITERIA))
-    cost, grid, unplanned = _CRITERIA[criterion](forecast, planned, failure)
-    never = NO_WEAR if planned < failure else NOT_CHEAPER
-    if criterion == "one_cycle" and unplanned[0] == np.inf:
-        never = _INFINITE
-    return best_plan("age", cost, grid, unplanned, [forecast], never)
+    return best_plan(_CRITERIA[criterion]((forecast,), *costs))
 
 
 def time_in_service(forecast: Forecast) -> Integral:
@@ -72,40 +70,68 @@ def time_in_service(forecast: Forecast) -> Integral:
 
 
 def per_time(cost: float | np.ndarray, time: np.ndarray) -> np.ndarray:
-    """Average cost over time across the draws. A life too short for a float costs infinity."""
+    """Divide cost by time. A life too short for a float costs infinity."""
     with np.errstate(over="ignore", divide="ignore"):
-        return averaged(cost / time)
+        return cost / time
 
 
-def _long_run(
-    forecast: Forecast, planned: float, failure: float
-) -> tuple[Cost, np.ndarray, np.ndarray]:
-    service = time_in_service(forecast)
+@dataclass(frozen=True, eq=False)
+class LongRun(TimedPolicy):
+    """The mean cost of a cycle over its mean length."""
 
-    def cost(ages: np.ndarray) -> np.ndarray:
-        failed = -np.expm1(-forecast.cumulative_hazard(ages))
-        return per_time(planned + (failure - planned) * failed, service.up_to(ages))
+    choice: ClassVar[str] = "age"
 
-    return cost, service.ages, per_time(failure, service.total)
+    @cached_property
+    def _integral(self) -> Integral:
+        return time_in_service(self.forecasts[0])
+
+    def _failed(self, ages: np.ndarray) -> np.ndarray:
+        return -np.expm1(-self.forecasts[0].cumulative_hazard(ages))
+
+    def _cycle_cost(self, ages: np.ndarray) -> np.ndarray:
+        return self.planned_cost + (self.failure_cost - self.planned_cost) * self._failed(ages)
+
+    def planned(self, times: np.ndarray, reduce: Reduce) -> np.ndarray:
+        """Return the cost of replacing at each age."""
+        return reduce(per_time(self._cycle_cost(times), self._integral.up_to(times)))
+
+    def unplanned(self, reduce: Reduce) -> np.ndarray:
+        """Return the cost of running to failure."""
+        return reduce(per_time(self.failure_cost, self._integral.total))
+
+    def grid(self, cost: Curve, unplanned: float) -> np.ndarray:
+        """Return ages that are dense wherever the survival curve bends."""
+        return self._integral.ages
+
+    def why_never(self, unplanned: float) -> str:
+        """Give the reason for no planned work."""
+        return NO_WEAR if self.planned_cost < self.failure_cost else NOT_CHEAPER
 
 
-def _one_cycle(
-    forecast: Forecast, planned: float, failure: float
-) -> tuple[Cost, np.ndarray, np.ndarray]:
+@dataclass(frozen=True, eq=False)
+class OneCycle(LongRun):
     """By parts, the integral of f(t) / t up to an age is F / age plus the integral of F / t²."""
 
-    def failed(ages: np.ndarray) -> np.ndarray:
-        return -np.expm1(-forecast.cumulative_hazard(ages))
+    @cached_property
+    def _integral(self) -> Integral:
+        typical = self.forecasts[0]._typical_life
+        early = Integral(lambda ages: np.log(self._failed(ages)) - np.log(ages), typical)
+        if 0 < (share := np.isinf(early.total).mean()) < 1:
+            raise ValueError(f"{_INFINITE} That is so in {100 * share:.2g}% of these draws.")
+        return early
 
-    early = Integral(lambda ages: np.log(failed(ages)) - np.log(ages), forecast._typical_life)
-    if 0 < (share := np.isinf(early.total).mean()) < 1:
-        raise ValueError(f"{_INFINITE} That is so in {100 * share:.2g}% of these draws.")
+    def planned(self, times: np.ndarray, reduce: Reduce) -> np.ndarray:
+        """Return the cost of replacing at each age."""
+        ending = reduce(per_time(self._cycle_cost(times), times))
+        return ending + self.failure_cost * reduce(self._integral.up_to(times))
 
-    def cost(ages: np.ndarray) -> np.ndarray:
-        ending = per_time(planned + (failure - planned) * failed(ages), ages)
-        return ending + failure * averaged(early.up_to(ages))
+    def unplanned(self, reduce: Reduce) -> np.ndarray:
+        """Return the cost of running to failure."""
+        return self.failure_cost * reduce(self._integral.total)
 
-    return cost, early.ages, failure * averaged(early.total)
+    def why_never(self, unplanned: float) -> str:
+        """Give the reason for no planned work."""
+        return _INFINITE if unplanned == np.inf else super().why_never(unplanned)
 
 
-_CRITERIA = {"long_run": _long_run, "one_cycle": _one_cycle}
+_CRITERIA = {"long_run": LongRun, "one_cycle": OneCycle}

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from companion.checks import checked_seed, listed, one_of, positive, whole
+from companion.checks import checked_seed, listed, one_of, positive, positive_or_never, whole
 from companion.decisions.plan import Plan
+from companion.decisions.policy import Policy
 from companion.decisions.railway import ALERT_LIMITS, Railway, SpeedGroup
 from companion.inference.chains import thread_count
 from companion.kernels.tamping import RENEWALS, TAMPINGS, simulate
@@ -151,7 +152,39 @@ def alert_limit(
         works.append(events[:-1])
         unplanned.append(parts[:, -1].sum(axis=1).mean())
     index = pd.MultiIndex.from_tuples(keys, names=["speed", "limit", "renew_within"])
-    return _plan(index, np.hstack(costs), np.vstack(works), min(unplanned), truths, railway)
+    plan = _plan(index, np.hstack(costs), np.vstack(works), min(unplanned), truths, railway)
+    group = next(group for group in speed_groups if group.speed == plan.speed)
+    best = [(plan.speed, *each) for each in plan.curve["renew_within"].items()]
+    known = pd.DataFrame(np.hstack(costs).sum(axis=2)[:, index.get_indexer(best)])
+    known.columns = plan.curve.index
+    return replace(plan, _policy=Limits(truths, railway, group, rules, horizon, seed, known))
+
+
+@dataclass(frozen=True, eq=False)
+class Limits(Policy):
+    """A choice is a limit, under its own best renewal rule. A draw is one simulated future."""
+
+    truths: TrackForecast
+    railway: Railway
+    group: SpeedGroup
+    rules: list[int]
+    horizon: int
+    seed: int
+    known: pd.DataFrame  # futures × the limits that were searched
+
+    def costs(self, choices: np.ndarray) -> np.ndarray:
+        """Return futures × limits."""
+        return np.column_stack([self.cost_of(limit) for limit in choices])
+
+    def cost_of(self, choice: Any) -> np.ndarray:
+        """Return each future's cost of a limit, under the plan's own random numbers."""
+        if (limit := positive_or_never("An alert limit", choice)) in self.known:
+            return self.known[limit].to_numpy()
+        policies = [(limit, rule) for rule in self.rules]
+        parts, _ = _simulate(
+            self.truths, self.railway, self.group, policies, self.horizon, self.seed
+        )
+        return parts[:, parts.sum(axis=(0, 2)).argmin()].sum(axis=1)
 
 
 def _truths(forecast: TrackForecast, procedure: str, draws: int) -> TrackForecast:

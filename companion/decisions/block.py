@@ -1,15 +1,19 @@
 """Block replacement: renew a whole group at fixed intervals, whatever happened in between."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from companion.checks import one_of, positive
 from companion.decisions.age import NO_WEAR, NOT_CHEAPER, per_time
 from companion.decisions.plan import Plan
+from companion.decisions.policy import Curve, Reduce, TimedPolicy
 from companion.decisions.renewal import Renewals
-from companion.decisions.search import Cost, averaged, best_plan, check_forecast
+from companion.decisions.search import best_plan, check_forecast
 from companion.forecast import LOG_REACH, Forecast
 
 _OUTWARD = np.exp(np.sinh(np.linspace(-1, 1, 401) * np.arcsinh(LOG_REACH)))
@@ -54,76 +58,92 @@ def block_replacement(
     group = Counter({check_forecast(each): copies for each, copies in Counter(given).items()})
     if not group:
         raise ValueError("The group is empty. Give a forecast for each of its units.")
-    planned, failure = (
-        positive("planned_cost", planned_cost),
-        positive("failure_cost", failure_cost),
-    )
+    costs = positive("planned_cost", planned_cost), positive("failure_cost", failure_cost)
     one_of("repair", repair, list(_REPAIRS))
-    cost, grid, unplanned = _REPAIRS[repair](group, planned, failure)
-    never = NOT_CHEAPER if repair == "renewal" and planned >= failure else NO_WEAR
-    return best_plan("interval", cost, grid, unplanned, list(group), never)
+    return best_plan(_REPAIRS[repair](tuple(group), *costs, tuple(group.values())))
 
 
-def _total(group: Mapping[Forecast, int], each: Callable[[Forecast], np.ndarray]) -> np.ndarray:
-    with np.errstate(over="ignore"):
-        return np.sum([copies * each(forecast) for forecast, copies in group.items()], axis=0)
+@dataclass(frozen=True, eq=False)
+class Minimal(TimedPolicy):
+    """A failed unit is repaired to as bad as old."""
 
+    copies: tuple[int, ...]  # of each forecast
+    choice: ClassVar[str] = "interval"
 
-def _cost(
-    group: Counter[Forecast],
-    planned: float,
-    failure: float,
-    failures: Callable[[Forecast, np.ndarray], np.ndarray],
-) -> Cost:
-    def cost(intervals: np.ndarray) -> np.ndarray:
-        expected = _total(group, lambda forecast: failures(forecast, intervals))
+    @cached_property
+    def _group(self) -> Counter[Forecast]:
+        """Add up neighbours that share a baseline, so that it is read once for them all."""
+        first, *rest = Counter(dict(zip(self.forecasts, self.copies, strict=True))).elements()
+        pooled = [first]
+        for forecast in rest:
+            both = pooled[-1]._plus(forecast)
+            pooled[-1:] = [pooled[-1], forecast] if both is None else [both]
+        return Counter(pooled)
+
+    def _total(self, each: Callable[[Forecast], np.ndarray]) -> np.ndarray:
         with np.errstate(over="ignore"):
-            return (planned + failure * expected) / intervals
+            return sum(copies * each(forecast) for forecast, copies in self._group.items())  # type: ignore[return-value]
 
-    return cost
+    def _failures(self, forecast: Forecast, times: np.ndarray, reduce: Reduce) -> np.ndarray:
+        return reduce(forecast.expected_failures(times))
 
+    def planned(self, times: np.ndarray, reduce: Reduce) -> np.ndarray:
+        """Return the cost of replacing the group at each interval."""
+        expected = self._total(lambda each: self._failures(each, times, reduce))
+        with np.errstate(over="ignore"):
+            return (self.planned_cost * sum(self.copies) + self.failure_cost * expected) / times
 
-def _minimal(
-    group: Counter[Forecast], planned: float, failure: float
-) -> tuple[Cost, np.ndarray, np.ndarray]:
-    pooled = _pooled(group)
-    cost = _cost(pooled, planned * group.total(), failure, _repairs)
-    unplanned = failure * _total(pooled, lambda each: averaged(each._final_rate()))
-    return cost, min(each._typical_life for each in pooled) * _OUTWARD, unplanned
+    def unplanned(self, reduce: Reduce) -> np.ndarray:
+        """Return the cost of repairing for ever."""
+        return self.failure_cost * self._total(lambda each: reduce(each._final_rate()))
 
+    def grid(self, cost: Curve, unplanned: float) -> np.ndarray:
+        """Return intervals from next to nothing to next to for ever."""
+        return min(each._typical_life for each in self._group) * _OUTWARD
 
-def _repairs(forecast: Forecast, times: np.ndarray) -> np.ndarray:
-    return averaged(forecast.expected_failures(times))
-
-
-def _pooled(group: Counter[Forecast]) -> Counter[Forecast]:
-    """Add up neighbours that share a baseline, so that it is read once for them all."""
-    first, *rest = group.elements()
-    pooled = [first]
-    for forecast in rest:
-        both = pooled[-1]._plus(forecast)
-        pooled[-1:] = [pooled[-1], forecast] if both is None else [both]
-    return Counter(pooled)
+    def why_never(self, unplanned: float) -> str:
+        """Give the reason for no planned work."""
+        return NO_WEAR
 
 
-def _renewal(
-    group: Counter[Forecast], planned: float, failure: float
-) -> tuple[Cost, np.ndarray, np.ndarray]:
-    renewals = {forecast: Renewals(forecast) for forecast in group}
-    cost = _cost(group, planned * group.total(), failure, lambda each, t: renewals[each](t))
-    unplanned = _total(group, lambda each: per_time(failure, renewals[each].service.total))
-    if planned >= failure or unplanned[0] == np.inf:
-        return cost, np.empty(0), unplanned
-    # The renewal function is at least t / (mean life) − 1, which caps what an interval can save.
-    most_saved = group.total() * (failure - planned)
-    shortest = group.total() * planned / unplanned[0]
-    lives = [each._typical_life for each in group]
-    grid = np.geomspace(min(shortest, min(lives) / 8), min(lives), 200)
-    saving = max(unplanned[0] - cost(grid)[0].min(), _LEAST_SAVING * unplanned[0])
-    while most_saved / grid[-1] > saving and grid[-1] < _FURTHEST * max(lives):
-        further = grid[-1] * np.linspace(1, 4, 97)[1:]
-        grid, saving = np.append(grid, further), max(saving, unplanned[0] - cost(further)[0].min())
-    return cost, grid, unplanned
+@dataclass(frozen=True, eq=False)
+class Renewal(Minimal):
+    """A failed unit is replaced by a new one."""
+
+    @cached_property
+    def _group(self) -> Counter[Forecast]:
+        return Counter(dict(zip(self.forecasts, self.copies, strict=True)))
+
+    @cached_property
+    def _renewals(self) -> dict[Forecast, Renewals]:
+        return {forecast: Renewals(forecast) for forecast in self.forecasts}
+
+    def _failures(self, forecast: Forecast, times: np.ndarray, reduce: Reduce) -> np.ndarray:
+        return self._renewals[forecast](times, reduce)
+
+    def unplanned(self, reduce: Reduce) -> np.ndarray:
+        """Return the cost of replacing only at failure."""
+        lives = {each: renewals.service.total for each, renewals in self._renewals.items()}
+        return self._total(lambda each: reduce(per_time(self.failure_cost, lives[each])))
+
+    def grid(self, cost: Curve, unplanned: float) -> np.ndarray:
+        """Go outward until no longer interval could do better."""
+        if self.planned_cost >= self.failure_cost or unplanned == np.inf:
+            return np.empty(0)
+        # The renewal function is at least t / (mean life) − 1, which caps what an interval saves.
+        most_saved = sum(self.copies) * (self.failure_cost - self.planned_cost)
+        shortest = sum(self.copies) * self.planned_cost / unplanned
+        lives = [each._typical_life for each in self.forecasts]
+        grid = np.geomspace(min(shortest, min(lives) / 8), min(lives), 200)
+        saving = max(unplanned - cost(grid).min(), _LEAST_SAVING * unplanned)
+        while most_saved / grid[-1] > saving and grid[-1] < _FURTHEST * max(lives):
+            further = grid[-1] * np.linspace(1, 4, 97)[1:]
+            grid, saving = np.append(grid, further), max(saving, unplanned - cost(further).min())
+        return grid
+
+    def why_never(self, unplanned: float) -> str:
+        """Give the reason for no planned work."""
+        return NOT_CHEAPER if self.planned_cost >= self.failure_cost else NO_WEAR
 
 
-_REPAIRS = {"minimal": _minimal, "renewal": _renewal}
+_REPAIRS = {"minimal": Minimal, "renewal": Renewal}

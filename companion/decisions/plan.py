@@ -1,10 +1,16 @@
 """The result of a decision."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
+
+from companion import checks
+from companion.decisions.policy import LEAST_SAVING, Policy
+from companion.decisions.regret import Regret
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,6 +51,104 @@ class Plan:
     optimum_error: float = 0.0
     cost_error: float = 0.0
     notes: tuple[str, ...] = ()
+    _policy: Policy = field(default=None)  # type: ignore[assignment]
+
+    def band(self, probability: float = 0.9) -> pd.DataFrame:
+        """Return the cost curve with the central interval of the true cost of each choice.
+
+        Parameters
+        ----------
+        probability : float
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``cost``, ``lower`` and ``upper``, indexed as ``curve`` is.
+
+        Examples
+        --------
+        >>> plan = cp.age_replacement(cp.Forecast.weibull(3, [80, 100, 120]), 1, 5)
+        >>> plan.band().loc[plan.optimum].round(3).tolist()
+        [0.032, 0.026, 0.039]
+        """
+        tail = (1 - checks.probability("probability", probability)) / 2
+        costs = self._policy.costs(self.curve.index.to_numpy())
+        lower, upper = np.quantile(costs, [tail, 1 - tail], axis=0, method="inverted_cdf")
+        return self.curve[["cost"]].assign(lower=lower, upper=upper)
+
+    def optima(self) -> np.ndarray:
+        """Return what would be best in each draw, if that draw were known to be the truth.
+
+        Returns
+        -------
+        numpy.ndarray
+            Ages or intervals to within 1%, with ``inf`` for no planned work. For a schedule, the
+            number of maintenances, and for track, the limit.
+
+        Examples
+        --------
+        >>> cp.age_replacement(cp.Forecast.weibull([1, 3], 100), 1, 5).optima().round(-1)
+        array([inf, 50.])
+        """
+        choices, costs = self._table
+        never = (choices[-1] == math.inf) & (costs[:, -1] * (1 - LEAST_SAVING) <= costs.min(axis=1))
+        return choices[np.where(never, -1, costs.argmin(axis=1))]
+
+    def near_best(self, tolerance: float = 0.01) -> tuple[float, float]:
+        """Return the unbroken range of choices around the optimum that cost hardly more.
+
+        Parameters
+        ----------
+        tolerance : float
+            The share by which the expected cost may exceed the least.
+
+        Returns
+        -------
+        lower, upper : float
+            In the terms of :meth:`optima`. An age or interval may be up to 1.5% inside the end.
+
+        Examples
+        --------
+        >>> np.round(cp.age_replacement(cp.Forecast.weibull(3, 100), 1, 5).near_best())
+        array([45., 55.])
+        """
+        choices, costs = self._table
+        with np.errstate(over="ignore"):
+            means = costs.mean(axis=0)
+        best, ceiling = means.argmin(), means.min() * (1 + checks.positive("tolerance", tolerance))
+        dear = np.flatnonzero(means > ceiling)
+        first, last = dear[dear < best].max(initial=-1), dear[dear > best].min(initial=len(means))
+        return choices[first + 1].item(), choices[last - 1].item()
+
+    def regret(self, choice: Any, *, probability: float = 0.9) -> Regret:
+        """Set another choice, such as current practice, against the plan, draw by draw.
+
+        Parameters
+        ----------
+        choice : float or list
+            In the form of ``optimum``: ``inf``, or for a schedule no times, is no planned work.
+        probability : float
+            The mass of the interval.
+
+        Returns
+        -------
+        Regret
+
+        Examples
+        --------
+        >>> plan = cp.age_replacement(cp.Forecast.weibull(3, [80, 100, 120]), 1, 5)
+        >>> regret = plan.regret(60)
+        >>> round(regret.expected, 4), round(regret.chance_plan_wins, 2)
+        (0.0015, 0.67)
+        """
+        other, own = (self._policy.cost_of(each) for each in (choice, self.optimum))
+        return Regret.between(other, own, checks.probability("probability", probability))
+
+    @cached_property
+    def _table(self) -> tuple[np.ndarray, np.ndarray]:
+        """Every choice that some draw may favour, in rising order, and its cost in each draw."""
+        choices = self._policy.candidates(self.curve.index.to_numpy())
+        return choices, self._policy.costs(choices)
 
     def plot(
         self, ax: "Axes | None" = None, *, label: str | None = None, time_unit: str | None = None

@@ -3,6 +3,7 @@
 import numpy as np
 
 from companion.decisions.age import time_in_service
+from companion.decisions.policy import Reduce
 from companion.decisions.search import averaged
 from companion.forecast import Forecast
 from companion.kernels.renewal import solve_renewal
@@ -28,15 +29,17 @@ class Renewals:
         reaches = forecast._typical_life / float(_GROWTH) ** np.arange(-1, _DEEPEST)
         common = self._failed(reaches[:-1] / 8).mean(axis=0) > _FEW_FAILED
         self.times, self._later = self._solve(reaches[common.sum()])
+        self._averages = averaged(self._later)
 
-    def __call__(self, times: np.ndarray) -> np.ndarray:
-        """Return the renewal function, as :func:`averaged` reduces its draws."""
+    def __call__(self, times: np.ndarray, reduce: Reduce = averaged) -> np.ndarray:
+        """Return the renewal function, with its draws reduced."""
         from scipy.interpolate import CubicSpline
 
         self.extend(times.max())
         unit = self._forecast._typical_life
-        later = CubicSpline(self.times / unit, self._later, axis=1)(times / unit)
-        return averaged(self._failed(times)) + np.maximum(later, 0)
+        known = self._averages if reduce is averaged else reduce(self._later)
+        later = CubicSpline(self.times / unit, known, axis=1)(times / unit)
+        return reduce(self._failed(times)) + np.maximum(later, 0)
 
     def extend(self, horizon: float) -> None:
         """Solve up to ``horizon``. A coarser grid adds only its increments beyond the finer one."""
@@ -46,6 +49,7 @@ class Renewals:
             added = later[:, joint + 1 :] - later[:, [joint]] + self._later[:, -1:]
             self.times = np.append(self.times, times[joint + 1 :])
             self._later = np.hstack([self._later, added])
+            self._averages = averaged(self._later)
 
     def _failed(self, times: np.ndarray) -> np.ndarray:
         return -np.expm1(-self._forecast.cumulative_hazard(times))
@@ -58,7 +62,7 @@ class Renewals:
         surviving = np.ascontiguousarray(np.maximum(served / times[1], 1e-100))
         fine = solve_renewal(failed, surviving)[1::2]
         coarse = solve_renewal(failed[1::2].copy(), (surviving[::2] + surviving[1::2]) / 2)
-        later = averaged((fine + (fine - coarse) / 3 - failed[1::2]).T)
+        later = (fine + (fine - coarse) / 3 - failed[1::2]).T
         return times[::2], np.pad(later, ((0, 0), (1, 0)))
 
 

@@ -1,7 +1,8 @@
 """When to maintain one unit over a finite horizon."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,9 @@ import pandas as pd
 from companion.checks import finite, one_of, positive
 from companion.decisions.division import Divider
 from companion.decisions.plan import Plan
+from companion.decisions.policy import Policy
 from companion.decisions.search import averaged, check_forecast, error_of, reliability_notes
-from companion.forecast import Forecast
+from companion.forecast import Forecast, checked_times
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -86,14 +88,8 @@ def maintenance_schedule(
     planned = positive("planned_cost", planned_cost)
     failure = mean_failure_cost(failure_cost, trip_probability, trip_cost)
     level = _quantile_level(plan_on)
-
-    def failures(ages: np.ndarray) -> np.ndarray:
-        draws = forecast.expected_failures(ages)
-        with np.errstate(over="ignore", invalid="ignore"):
-            curve = draws.mean(axis=0) if level is None else np.quantile(draws, level, axis=0)
-        return np.nan_to_num(curve, nan=np.inf, posinf=np.inf)
-
-    divider, costs = Divider(failures, horizon, forecast._corners()), list[float]()
+    policy = Maintenances(forecast, horizon, planned, failure, level)
+    divider, failures, costs = policy.divider, policy.failures, list[float]()
     while len(costs) < _LEAST_SHOWN or len(costs) * planned < min(costs):
         if len(costs) == _MOST_INTERVALS:
             if np.argmin(costs) < _MOST_INTERVALS // 2 and min(costs) < np.inf:
@@ -123,7 +119,53 @@ def maintenance_schedule(
             *filter(None, [caution]),
         ),
         horizon=horizon,
+        _policy=policy,
     )
+
+
+@dataclass(frozen=True, eq=False)
+class Maintenances(Policy):
+    """A choice is a number of maintenances, each at its best time, or a list of times."""
+
+    forecast: Forecast
+    horizon: float
+    planned_cost: float
+    failure_cost: float
+    level: float | None
+
+    @cached_property
+    def divider(self) -> Divider:
+        """Finds the best times for any number of maintenances."""
+        return Divider(self.failures, self.horizon, self.forecast._corners())
+
+    def failures(self, ages: np.ndarray) -> np.ndarray:
+        """Return the curve that is planned on."""
+        draws = self.forecast.expected_failures(ages)
+        with np.errstate(over="ignore", invalid="ignore"):
+            curve = draws.mean(axis=0) if self.level is None else np.quantile(draws, self.level, 0)
+        return np.nan_to_num(curve, nan=np.inf, posinf=np.inf)
+
+    def costs(self, choices: np.ndarray) -> np.ndarray:
+        """Return draws × numbers of maintenances."""
+        return np.column_stack([self._cost(self.divider.polished(int(n) + 1)) for n in choices])
+
+    def cost_of(self, choice: Any) -> np.ndarray:
+        """Return each draw's cost of maintaining at some times."""
+        times = np.sort(checked_times(choice, "A schedule's times"))
+        if times.max(initial=0) > self.horizon:
+            raise ValueError(f"A schedule's times must lie within the horizon, {self.horizon:g}.")
+        return self._cost(np.diff([0, *times, self.horizon]))
+
+    def _cost(self, intervals: np.ndarray) -> np.ndarray:
+        lengths, repeats = np.unique(intervals, return_counts=True)
+        expected = self.forecast.expected_failures(lengths) @ repeats
+        return (len(intervals) - 1) * self.planned_cost + self.failure_cost * expected
+
+    def candidates(self, shown: np.ndarray) -> np.ndarray:
+        """Add the numbers that the gloomiest draw could call for."""
+        dearest = self.costs(shown[-1:]).max() / self.planned_cost
+        most = np.clip(dearest, shown[-1], _MOST_INTERVALS)
+        return np.union1d(shown, np.geomspace(shown[-1], most, 100).astype(int))
 
 
 def mean_failure_cost(

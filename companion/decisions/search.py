@@ -2,19 +2,19 @@
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from companion.checks import ConvergenceWarning
 from companion.decisions.plan import Plan
+from companion.decisions.policy import CURVE, LEAST_SAVING, TimedPolicy
 from companion.forecast import Forecast
 
 Cost = Callable[[np.ndarray], np.ndarray]  # from times to their averages, as ``averaged`` gives
 
 _BATCHES = 10
-_LEAST_SAVING = 1e-6  # a smaller share is within the error of the quadrature
 _POLISHED = 3
 _NOISY = 0.02
 _SWAMPED = 0.3
@@ -22,7 +22,6 @@ _SWAMPED_NOTE = (
     "Do not rely on this plan: a few extreme draws make up most of its expected cost, and more "
     "draws will not help. Rule them out with a prior, such as shape=Gamma(8, 4) for a shape near 2."
 )
-_CURVE = np.arange(5, 126) / 50  # of the optimum, which is among them
 
 
 def averaged(values: np.ndarray) -> np.ndarray:
@@ -42,26 +41,22 @@ def check_forecast(forecast: object) -> Forecast:
     return forecast._quiet()
 
 
-def best_plan(
-    choice: str,
-    cost: Cost,
-    grid: np.ndarray,
-    unplanned: np.ndarray,
-    forecasts: Sequence[Forecast],
-    never: str,
-) -> Plan:
-    """Search the grid, polish its best dips, and set them against the ``unplanned`` cost.
+def best_plan(policy: TimedPolicy) -> Plan:
+    """Search the policy's grid, polish its best dips, and set them against no planned work."""
 
-    ``never`` is the reason to give if planned work does not pay.
-    """
+    def cost(times: np.ndarray) -> np.ndarray:
+        return policy.planned(times, averaged)
+
+    forecasts, unplanned = policy.forecasts, policy.unplanned(averaged)
+    grid = policy.grid(lambda times: cost(times)[0], unplanned[0])
     corners = np.unique(np.concatenate([each._corners() for each in forecasts]))
     optimum = _minimise(cost, np.union1d(grid, corners)) if len(grid) else math.inf
     at_optimum = unplanned if optimum == math.inf else cost(np.array([optimum]))[:, 0]
-    if not at_optimum[0] < unplanned[0] * (1 - _LEAST_SAVING):
+    if not at_optimum[0] < unplanned[0] * (1 - LEAST_SAVING):
         optimum, at_optimum = math.inf, unplanned
     planned = optimum < math.inf
     reference = optimum if planned else max(each._typical_life for each in forecasts)
-    times = reference * _CURVE
+    times = reference * CURVE
     times = np.union1d(times, corners[(times[0] < corners) & (corners < times[-1])])
     optimum_error = _optimum_error(cost, optimum) if planned else 0.0
     cost_error = error_of(at_optimum)
@@ -70,17 +65,18 @@ def best_plan(
     notes = reliability_notes(share, optimum_error / optimum)
     notes += dict.fromkeys(note for each in forecasts for note in each.notes)
     if not planned and share <= _SWAMPED:
-        notes.append(never)
+        notes.append(policy.why_never(unplanned[0]))
     name = "optimum" if planned else "median life"
     notes += dict.fromkeys(filter(None, (each._caution_at(reference, name) for each in forecasts)))
     return Plan(
         optimum=optimum,
         cost=float(at_optimum[0]),
         run_to_failure_cost=float(unplanned[0]),
-        curve=pd.DataFrame({"cost": _in_blocks(cost, times)}, pd.Index(times, name=choice)),
+        curve=pd.DataFrame({"cost": _in_blocks(cost, times)}, pd.Index(times, name=policy.choice)),
         optimum_error=optimum_error,
         cost_error=cost_error,
         notes=tuple(notes),
+        _policy=policy,
     )
 
 

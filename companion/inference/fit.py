@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -140,6 +141,26 @@ class Fit:
         0.0
         """
         return self.model._answer(self, unit, covariates, keeps_rate, exposure)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the draws, the model and the records to a NetCDF file, for :func:`load` or ArviZ.
+
+        An earlier file of that name is replaced only once the new one is complete.
+
+        Parameters
+        ----------
+        path : path
+            By custom, it ends in ``.nc``.
+
+        Examples
+        --------
+        >>> cp.WeibullPH().fit(tools, seed=1).save(folder / "tools.nc")
+        >>> cp.load(folder / "tools.nc").seed
+        1
+        """
+        from companion.saving.files import save  # which knows every model, as a fit need not
+
+        save(self, path)
 
     def to_arviz(self) -> "xr.DataTree":
         """Hand the draws over to ArviZ.

@@ -13,7 +13,7 @@ from companion.inference.slicing import SliceChain, run_tuned
 from companion.kernels.gamma_process import ROW, advance, log_posterior
 from companion.models.base import HazardModel, dataset
 from companion.models.gamma_process.baseline import Baseline
-from companion.models.gamma_process.guess import Guess, clock
+from companion.models.gamma_process.guess import Guess, TabulatedGuess, clock
 from companion.models.gamma_process.likelihood import CountLikelihood
 from companion.models.power_law import count_spells
 from companion.models.prior_table import approximate, log_normal, prior_table, row
@@ -59,6 +59,9 @@ class GammaProcess(HazardModel):
     ``fit.posterior`` has ``effects`` if there are covariates, and ``baseline`` at every interval
     end (``time``), for the mean covariates of the failures. A learned guess adds ``shape`` and
     ``log_rate``, and a learned confidence ``log_confidence``.
+
+    Forecasts read a given guess from a fine table, which is what a saved fit keeps of it. The table
+    is exact at the records' ages and for any power law.
 
     An exact age is taken as rounded up to the least step between the records' ages.
 
@@ -146,7 +149,7 @@ class GammaProcess(HazardModel):
             ends=cells.ends,
             watched=cells.watched(fit.records.exposure) > 0,
             at_ends=at_ends,
-            guess=self.guess,
+            guess=None if self.guess is None else TabulatedGuess.of(self.guess, fit.records),
             shape=shape,
             log_mass=log_confidence + log_rate,
             log_confidence=log_confidence - fit._effects() @ centre,
