@@ -15,7 +15,14 @@ from companion.records.covariates import Covariates
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Records(ABC):
-    """Rows of validated data. Every array has one entry per row, and is read-only."""
+    """Rows of validated data. Every array has one entry per row, and is read-only.
+
+    Attributes
+    ----------
+    reading : tuple of str
+        Plain sentences on how the source was read: its format, the part of each column, the
+        meaning of its codes, and what was passed over.
+    """
 
     source: str
     unit: np.ndarray

@@ -10,7 +10,11 @@ import pandas as pd
 from companion.checks import DataWarning, listed
 from companion.records.base import Records, without_failures
 from companion.records.covariates import Covariates
-from companion.records.table import Source, Table
+from companion.records.files import Source, open_table
+from companion.records.labels import read_labels
+from companion.records.numerals import read_ages, read_numbers
+from companion.records.parts import account, assign_parts, named
+from companion.records.table import Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,6 +32,8 @@ class Counts(Records):
         The unit's size, such as its length.
     exact : bool
         Whether each row's failures fell at ``stop`` itself.
+    reading : tuple of str
+        Plain sentences on how the source was read.
     """
 
     start: np.ndarray
@@ -71,6 +77,9 @@ def read_counts(
     count: str = "count",
     exposure: str | None = None,
     covariates: str | Sequence[str] | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Counts:
     """Read and check a table with a row for each interval between two inspections of a unit.
 
@@ -80,7 +89,7 @@ def read_counts(
     Parameters
     ----------
     source : path or pandas.DataFrame
-        A delimited text file with a header, or a frame. The other arguments name its columns.
+        A CSV, TSV or xlsx file, or a frame. The other arguments name its columns.
     unit : str
     start, stop : str
         The unit's age, or its usage since new, at the two inspections.
@@ -90,6 +99,8 @@ def read_counts(
         A size to which failures are proportional, such as a length. By default 1.
     covariates : list of str, optional
         As in :func:`read_lifetimes`. They may differ between a unit's rows.
+    sheet, encoding, decimal : optional
+        As in :func:`read_lifetimes`.
 
     Returns
     -------
@@ -106,18 +117,24 @@ def read_counts(
     >>> cp.read_counts(pd.DataFrame(found))
     Counts(2 units, 4 failures in 3 intervals; covariates: none)
     """
-    table = Table.read(source)
-    labels, starts, stops = table.labels(unit), table.ages(start), table.ages(stop)
+    columns = named(unit=unit, start=start, stop=stop, count=count, exposure=exposure)
+    table = open_table(source, columns.values(), sheet, encoding, decimal)
+    assign_parts(table, columns)
+    labels, starts, stops = (
+        read_labels(table, unit),
+        read_ages(table, start),
+        read_ages(table, stop),
+    )
     problem = f"this must be after {start!r}. Give both as ages since new, in that order."
     table.refuse(stops <= starts, stop, problem)
-    failures = table.numbers(count)
+    failures = read_numbers(table, count)
     problem = "a count cannot be negative. Give the failures found in this interval alone."
     table.refuse(failures < 0, count, problem)
     table.refuse(
         (failures % 1 != 0) | (failures > 2**53),
         count,
         "a count must be a whole number. If this is a rate, such as failures per mile, multiply "
-        "it by the length, and name the lengths' column as exposure.",
+        'it by the length, and name the column of lengths as exposure="NAME".',
     )
     _refuse_overlaps(table, labels, starts, stops, start)
     return Counts(
@@ -129,6 +146,7 @@ def read_counts(
         count=failures.astype(np.int64),
         exposure=read_exposure(table, exposure),
         exact=False,
+        reading=account(table),
     )
 
 
@@ -138,12 +156,12 @@ def read_exposure(table: Table, column: str | None) -> np.ndarray:
         if table.has("exposure"):
             warnings.warn(
                 f"{table.name} has a column 'exposure' that is not used, so all units count as "
-                "the same size. To use it, pass exposure='exposure'.",
+                'the same size. To use it, give exposure="exposure".',
                 DataWarning,
                 stacklevel=3,
             )
         return np.ones(len(table))
-    sizes = table.numbers(column)
+    sizes = read_numbers(table, column)
     table.refuse(sizes <= 0, column, "an exposure must be above 0. Give the unit's length or size.")
     return sizes
 

@@ -1,5 +1,6 @@
 """Covariates: the user's raw columns, and the numeric design that formula terms make of them."""
 
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,10 +10,13 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import DataError, DataWarning, listed
+from companion.records.labels import read_words, warn_of_near_twins
+from companion.records.numerals import is_number, read_numbers
 from companion.records.table import Table
-from companion.records.terms import parse_terms
+from companion.records.terms import check_levels, parse_terms
 
 _FUNCTIONS = {"sqrt": np.sqrt, "abs": np.abs}  # those that formulaic lacks
+_NEARLY_A_NUMBER = re.compile(r"[-+−(]?[\d.,'’\s]+[-%)]?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,13 @@ class Covariates:
             return cls(pd.DataFrame(index=range(len(table))), np.empty((len(table), 0)))
         formula, columns, categories = parse_terms(terms, table)
         raw = pd.DataFrame({name: _column(table, name, name in categories) for name in columns})
+        check_levels(formula, raw, table)
         design, names, encoding = _evaluate(formula, raw, table)
+        for name, values in raw.items():
+            kind = "a number"
+            if isinstance(values.dtype, pd.CategoricalDtype):
+                kind = f"a category with the levels {listed(values.cat.categories)}"
+            table.tell(f"Column {name!r} is a covariate, read as {kind}.")
         return cls(raw, design, names, encoding, tuple(terms))
 
     def check_separable(self, source: str) -> None:
@@ -89,7 +99,7 @@ class Covariates:
                 table.refuse(~values.isin(levels), name, problem)
                 raw[name] = values.astype(known.dtype)
             else:
-                raw[name] = table.numbers(name)
+                raw[name] = read_numbers(table, name)
         return _evaluate(self.encoding, pd.DataFrame(raw), table)[0]
 
     def applied_to(self, other: "Covariates") -> "Covariates":
@@ -114,8 +124,8 @@ class Covariates:
 
 def _levels_like(levels: pd.Index, table: Table, name: str) -> np.ndarray:
     if pd.api.types.is_numeric_dtype(levels):
-        return table.numbers(name)
-    return table.filled(name).astype(str).str.strip().to_numpy()
+        return read_numbers(table, name)
+    return read_words(table, name).to_numpy()
 
 
 def _column(table: Table, name: str, is_category: bool) -> Any:
@@ -124,30 +134,22 @@ def _column(table: Table, name: str, is_category: bool) -> Any:
         levels = cells.cat.remove_unused_categories()
         return levels.cat.rename_categories(lambda x: str(x).strip())
     if cells.dtype.kind in "biufmM" and not is_category:
-        return table.numbers(name)
-    text = cells.astype(str).str.strip()
-    numbers = pd.to_numeric(text, errors="coerce")
-    if is_category:
-        return (text if numbers.isna().any() else numbers).astype("category")
-    # A slip among numbers, or a decimal comma, must not turn a measurement into a category.
-    if (numbers.notna() | text.str.fullmatch(r"[-+−(]?[\d.,'’\s]+[-%)]?")).mean() >= 0.5:
+        return read_numbers(table, name)
+    distinct = cells.astype(object).unique()
+    if is_category and cells.dtype.kind != "b" and all(map(is_number, distinct)):
+        values = read_numbers(table, name)
+        whole = (values % 1 == 0).all() and np.abs(values).max() < 2**53
+        # Levels are named as they are written, so 1 stays 1, but a frame's 1.0 stays 1.0.
+        return pd.Categorical(values.astype(int) if whole and cells.dtype.kind != "f" else values)
+    # A slip among numbers must not turn a measurement into a category.
+    numbers = [x for x in distinct if is_number(x) or _NEARLY_A_NUMBER.fullmatch(str(x))]
+    if not is_category and cells.isin(numbers).mean() >= 0.5:
         problem = f"this is not a number. Correct it, or write C({name}) if it is a category."
-        table.refuse(numbers.isna(), name, problem)
-        return table.numbers(name)
-    _warn_of_near_twins(table, name, text)
+        table.refuse(~cells.isin(list(filter(is_number, numbers))), name, problem)
+        return read_numbers(table, name)
+    text = read_words(table, name)
+    warn_of_near_twins(table, name, text, "levels")
     return text.astype("category")
-
-
-def _warn_of_near_twins(table: Table, name: str, text: pd.Series) -> None:
-    levels = text.drop_duplicates()
-    plain = levels.str.normalize("NFKC").str.casefold().str.replace(r"[\s.]+$|\s", "", regex=True)
-    if len(twins := levels[plain.duplicated(keep=False)]):
-        warnings.warn(
-            f"{table.name}, column {name!r}: {listed(twins)} count as different levels. If they "
-            "are spellings of one, make them alike.",
-            DataWarning,
-            stacklevel=2,
-        )
 
 
 def _evaluate(

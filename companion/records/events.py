@@ -6,9 +6,18 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import DataError
+from companion.records.codes import (
+    event_column,
+    read_failures,
+    warn_of_unused_censoring,
+)
 from companion.records.counts import Counts, read_exposure
 from companion.records.covariates import Covariates
-from companion.records.table import Source, Table
+from companion.records.files import Source, open_table
+from companion.records.labels import read_labels
+from companion.records.numerals import read_ages
+from companion.records.parts import account, assign_parts, named
+from companion.records.table import Table
 
 
 def read_events(
@@ -21,6 +30,10 @@ def read_events(
     entry: str | None = None,
     exposure: str | None = None,
     covariates: str | Sequence[str] | None = None,
+    failure_code: str | int | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Counts:
     """Read and check a log with a row for each failure of a repaired unit.
 
@@ -43,6 +56,8 @@ def read_events(
         The unit's age when observation began, on each of its rows. By default 0.
     exposure, covariates : optional
         As in :func:`read_counts`. A row's values hold since the unit's previous failure.
+    failure_code, sheet, encoding, decimal : optional
+        As in :func:`read_lifetimes`.
 
     Returns
     -------
@@ -63,10 +78,13 @@ def read_events(
     2    a   95.0  120.0      0       1.0
     3    b    0.0   80.0      0       1.0
     """
-    table = Table.read(source)
-    labels = table.labels(unit)
+    columns = named(unit=unit, time=time, event=event, end=end, entry=entry, exposure=exposure)
+    table = open_table(source, columns.values(), sheet, encoding, decimal)
+    event = event_column(table, event, failure_code)
+    assign_parts(table, columns | named(event=event))
+    labels = read_labels(table, unit)
     codes = pd.factorize(labels)[0]
-    ages, failed, ends = _ages_and_ends(table, codes, time, event, end)
+    ages, failed, ends = _ages_and_ends(table, codes, time, event, end, failure_code)
     entries = np.zeros(len(table)) if entry is None else _per_unit(table, codes, entry)
     problem = "this is after the unit's end of observation. Correct one of the two."
     table.refuse(ages > ends, time, problem)
@@ -80,26 +98,32 @@ def read_events(
     spans = log.groupby(["code", "stop"], as_index=False).agg({"count": "sum", "row": "first"})
     rows = spans["row"].to_numpy()
     previous = spans.groupby("code")["stop"].shift()
+    terms, sizes = Covariates.read(table, covariates), read_exposure(table, exposure)
+    warn_of_unused_censoring(table, censoring_given=event is not None)
     return Counts(
         source=table.name,
         unit=labels[rows],
-        covariates=Covariates.read(table, covariates).take(rows),
+        covariates=terms.take(rows),
         start=np.where(previous.isna(), entries[rows], previous),
         stop=spans["stop"].to_numpy(float),
         count=spans["count"].to_numpy(np.int64),
-        exposure=read_exposure(table, exposure)[rows],
+        exposure=sizes[rows],
         exact=True,
+        reading=account(table),
     )
 
 
 def _ages_and_ends(
-    table: Table, codes: np.ndarray, time: str, event: str | None, end: str | None
+    table: Table,
+    codes: np.ndarray,
+    time: str,
+    event: str | None,
+    end: str | None,
+    failure_code: str | int | None,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return each row's age, whether it is a failure, and its unit's end of observation."""
-    if event is None and table.has("event"):
-        event = "event"
     if event is not None:
-        ages, failed = table.ages(time), table.events(event)
+        ages, failed = read_ages(table, time), read_failures(table, event, failure_code)
         if end is not None:
             return ages, failed, _per_unit(table, codes, end)
         closing = np.bincount(codes, ~failed)[codes]
@@ -109,9 +133,9 @@ def _ages_and_ends(
     if end is None:
         raise DataError(
             f"{table.name} does not say how long each unit was watched. Name a column of ages as "
-            "end, or give each unit a last row with event 0."
+            'end="NAME", or give each unit a last row with a 0 in the column event="NAME".'
         )
-    ages, ends = table.ages(time, empty=np.inf), _per_unit(table, codes, end)
+    ages, ends = read_ages(table, time, empty=np.inf), _per_unit(table, codes, end)
     failed = np.isfinite(ages)
     problem = "the value is missing. Only a unit with no failure, and one row, leaves it empty."
     table.refuse(~failed & (np.bincount(codes)[codes] > 1), time, problem)
@@ -119,7 +143,7 @@ def _ages_and_ends(
 
 
 def _per_unit(table: Table, codes: np.ndarray, column: str) -> np.ndarray:
-    ages = table.ages(column)
+    ages = read_ages(table, column)
     first = np.unique(codes, return_index=True)[1]
     problem = "this differs from the unit's first row. Give one value on all of a unit's rows."
     table.refuse(ages != ages[first][codes], column, problem)

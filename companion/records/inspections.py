@@ -6,8 +6,14 @@ import numpy as np
 import pandas as pd
 
 from companion.records.base import Records
+from companion.records.codes import (
+    read_flags,
+)
 from companion.records.covariates import Covariates
-from companion.records.table import Source, Table
+from companion.records.files import Source, open_table
+from companion.records.labels import read_labels
+from companion.records.numerals import read_numbers
+from companion.records.parts import account, assign_parts, named
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,6 +33,8 @@ class Inspections(Records):
     tonnage : numpy.ndarray
     tampings : numpy.ndarray
     renewed : numpy.ndarray
+    reading : tuple of str
+        Plain sentences on how the source was read.
     """
 
     area: np.ndarray
@@ -65,6 +73,9 @@ def read_inspections(
     tonnage: str = "tonnage",
     tampings: str = "tampings",
     renewed: str = "renewed",
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Inspections:
     """Read and check a table with a row for each inspection of each section of track.
 
@@ -89,6 +100,8 @@ def read_inspections(
         The number of tampings since its renewal, or since the records began.
     renewed : str
         1 for renewed track, and 0 for old.
+    sheet, encoding, decimal : optional
+        As in :func:`read_lifetimes`.
 
     Returns
     -------
@@ -105,22 +118,28 @@ def read_inspections(
     >>> cp.read_inspections(pd.DataFrame(rows))
     Inspections(3 rows; sections: 2, segments: 1, areas: 1)
     """
-    table = Table.read(source)
+    columns = named(section=section, value=value, tonnage=tonnage)
+    optional = named(area=area, segment=segment, tampings=tampings, renewed=renewed)
+    columns |= {keyword: name for keyword, name in optional.items() if name != keyword}
+    table = open_table(source, columns.values(), sheet, encoding, decimal)
+    columns |= {keyword: name for keyword, name in optional.items() if table.has(name)}
+    assign_parts(table, columns)
     ones = np.ones(len(table), np.int64)
 
-    def present(column: str, default: str) -> bool:
-        return column != default or table.has(column)
-
-    areas = table.labels(area) if present(area, "area") else ones
-    segments = table.labels(segment) if present(segment, "segment") else ones
+    areas = read_labels(table, area) if "area" in columns else ones
+    segments = read_labels(table, segment) if "segment" in columns else ones
     if len(set(zip(areas, segments, strict=True))) > len(set(segments)):
         segments = _joined(areas, segments)
-    sections, values, traffic = table.labels(section), table.numbers(value), table.numbers(tonnage)
+    sections, values, traffic = (
+        read_labels(table, section),
+        read_numbers(table, value),
+        read_numbers(table, tonnage),
+    )
     table.refuse(values < 0, value, "a standard deviation cannot be negative. Remove a missed run.")
     table.refuse(
         traffic < 0, tonnage, "this cannot be negative. Give the traffic since the last work."
     )
-    counts = table.numbers(tampings) if present(tampings, "tampings") else 0 * ones
+    counts = read_numbers(table, tampings) if "tampings" in columns else 0 * ones
     problem = "this must be a whole number from 0 to 1,000: the tampings since renewal."
     table.refuse((counts < 0) | (counts % 1 != 0) | (counts > 1000), tampings, problem)
     problem = "this is not a yes or a no. Write 1 for renewed track and 0 for old."
@@ -134,7 +153,8 @@ def read_inspections(
         value=values,
         tonnage=traffic,
         tampings=counts.astype(np.int64),
-        renewed=table.flags(renewed, problem) if present(renewed, "renewed") else ones == 0,
+        renewed=read_flags(table, renewed, problem) if "renewed" in columns else ones == 0,
+        reading=account(table),
     )
 
 

@@ -1,18 +1,24 @@
 """Lives of units that are replaced, not repaired, when they fail."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from companion.checks import DataWarning, listed
+from companion.checks import DataError, listed
 from companion.records.base import Records, without_failures
+from companion.records.codes import (
+    event_column,
+    read_failures,
+    warn_of_unused_censoring,
+)
 from companion.records.covariates import Covariates
-from companion.records.table import Source, Table
-
-_CENSORING_NAMES = ("status", "censored", "censor", "failed", "failure", "suspended")
+from companion.records.files import Source, open_table
+from companion.records.labels import read_labels
+from companion.records.lives import ends_from_ages, ends_from_dates
+from companion.records.numerals import read_ages, read_numbers
+from companion.records.parts import account, assign_parts, named
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +37,8 @@ class Lifetimes(Records):
         The number of like lives in each row.
     unit : numpy.ndarray
         Each row's label: from the ``unit`` column, or else the row's number from 1.
+    reading : tuple of str
+        Plain sentences on how the source was read.
     """
 
     time: np.ndarray
@@ -103,18 +111,27 @@ def read_lifetimes(
     count: str | None = None,
     unit: str | None = None,
     covariates: str | Sequence[str] | None = None,
+    failure_code: str | int | None = None,
+    installed: str | None = None,
+    removed: str | None = None,
+    as_of: str | None = None,
+    date_order: str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Lifetimes:
     """Read and check a table with one row per life, or per group of like lives.
 
     Parameters
     ----------
     source : path or pandas.DataFrame
-        A delimited text file with a header, or a frame. The other arguments name its columns.
+        A CSV, TSV or xlsx file, or a frame. The other arguments name its columns.
     time : str
         The age at failure, or at the last sight of a working unit.
     event : str, optional
-        1 for a failure, 0 for a unit still working. By default the column "event", if there is
-        one; otherwise every row is a failure.
+        Whether the unit failed or is still working: 1/0, yes/no, true/false, F/S or
+        failed/suspended. By default the column "event", if there is one; otherwise every row is a
+        failure.
     time_upper : str, optional
         The unit failed in (``time``, ``time_upper``]. An empty cell means still working, a
         ``time`` of 0 a failure before the first inspection, and equal ends an exact life.
@@ -128,6 +145,22 @@ def read_lifetimes(
     covariates : list of str, optional
         Column names or formula terms, such as ``"log(speed)"``, ``"speed:feed"``,
         ``"I(speed**2)"`` or ``"C(line)"``. A text column is a category.
+    failure_code : str or int, optional
+        The value of ``event`` that means a failure. It is needed for codes such as 1/2, and for
+        yes and no under a name such as "censored".
+    installed, removed : str, optional
+        Columns of dates, in place of ``time``. Lives, and ``entry``, are then in days. A removal
+        is a failure unless ``event`` says otherwise.
+    as_of : str, optional
+        The date, such as "2024-12-31", on which units with no date of removal were still working.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        Needed if no date shows whether 03/04/2020 is in April or March.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by number from 1. By default the only one with the columns.
+    encoding : str, optional
+        The code page of a text file that is not Unicode, such as "cp1250". By default Western.
+    decimal : {".", ","}, optional
+        The decimal mark. Needed if no number shows whether 1,234 is above a thousand.
 
     Returns
     -------
@@ -145,66 +178,53 @@ def read_lifetimes(
     >>> inspected = pd.DataFrame({"from": [0, 100, 200], "to": [100, 200, None], "n": [2, 5, 13]})
     >>> cp.read_lifetimes(inspected, time="from", time_upper="to", count="n")
     Lifetimes(20 lives: 7 failed between inspections, 13 still working; covariates: none)
+    >>> dated = pd.DataFrame({"in": ["25/03/2020", "01/02/2021"], "out": ["04/04/2020", None]})
+    >>> cp.read_lifetimes(dated, installed="in", removed="out", as_of="2021-03-01").time
+    array([10., 28.])
     """
-    table = Table.read(source)
-    if event is None and table.has("event"):
-        event = "event"
-    lower, upper = _ends(table, time, event, time_upper)
+    dates = named(installed=installed, removed=removed)
+    if (dates or as_of is not None) and (len(dates) < 2 or time_upper is not None):
+        raise DataError(
+            'Lives from dates need both installed="NAME" and removed="NAME", and no time_upper.'
+        )
+    columns = (dates or named(time=time, time_upper=time_upper)) | named(
+        event=event, entry=entry, count=count, unit=unit
+    )
+    table = open_table(source, columns.values(), sheet, encoding, decimal)
+    event = event_column(table, event, failure_code)
+    assign_parts(table, columns | named(event=event))
+    failed = None if event is None else read_failures(table, event, failure_code)
+    if installed is None or removed is None:
+        lower, upper = ends_from_ages(table, time, time_upper, event, failed)
+    else:
+        lower, upper = ends_from_dates(table, installed, removed, as_of, date_order, failed)
+    if not (censoring_given := event is not None or time_upper is not None) and not dates:
+        table.tell("Every row counts as a failure.")
     start = np.zeros(len(table))
     if entry is not None:
-        start = table.ages(entry)
+        start = read_ages(table, entry)
         table.refuse(
             (start > lower) | (start == upper),
             entry,
-            f"observation must begin before the life ends. Give {entry!r} and {time!r} both as "
-            "ages since new.",
+            "observation must begin before the life ends. Give it as an age since new, in the "
+            "same unit as the lives.",
         )
     lives = np.ones(len(table))
     if count is not None:
-        lives = table.numbers(count)
+        lives = read_numbers(table, count)
         problem = "a count of units must be a whole number of at least 1. Remove a row of none."
         table.refuse((lives < 1) | (lives % 1 != 0) | (lives > 2**53), count, problem)
+    labels = np.arange(1, len(table) + 1) if unit is None else read_labels(table, unit)
+    terms = Covariates.read(table, covariates)
+    warn_of_unused_censoring(table, censoring_given=censoring_given)
     return Lifetimes(
         source=table.name,
-        unit=np.arange(1, len(table) + 1) if unit is None else table.labels(unit),
-        covariates=Covariates.read(table, covariates),
+        unit=labels,
+        covariates=terms,
         time=lower,
         time_upper=upper,
         entry=start,
         count=lives.astype(np.int64),
         _labelled=unit is not None,
+        reading=account(table),
     )
-
-
-def _ends(
-    table: Table, time: str, event: str | None, time_upper: str | None
-) -> tuple[np.ndarray, np.ndarray]:
-    lower = table.ages(time)
-    if time_upper is not None:
-        upper = table.ages(time_upper, empty=np.inf)
-        table.refuse(upper < lower, time_upper, f"this is below {time!r}. Swap the two ends.")
-        if event is not None:
-            table.refuse(
-                table.events(event) != np.isfinite(upper),
-                event,
-                f"this contradicts {time_upper!r}, which must be empty for a unit still working "
-                "and filled for a failure. Correct one of them.",
-            )
-    elif event is not None:
-        upper = np.where(table.events(event), lower, np.inf)
-    else:
-        upper = lower
-        for name in filter(table.has, _CENSORING_NAMES):
-            warnings.warn(
-                f"{table.name} has a column {name!r} that is not used, so every row counts as a "
-                f"failure. If it is 1 for a failure and 0 otherwise, pass event={name!r}.",
-                DataWarning,
-                stacklevel=3,
-            )
-    table.refuse(
-        (lower == 0) & ((upper == 0) | np.isinf(upper)),
-        time,
-        "a life of exactly 0 says nothing about wear. Remove a unit that never ran. For a "
-        "failure before the first check, keep 0 and give that check's age as time_upper.",
-    )
-    return lower, upper

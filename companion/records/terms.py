@@ -1,11 +1,15 @@
 """Covariate terms as a formula that can only do arithmetic on columns."""
 
 import ast
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
+
 from companion.checks import DataError, listed
+from companion.records import limits
 from companion.records.table import Table
 
 FUNCTIONS = ("log", "log2", "log10", "exp", "sqrt", "abs", "center", "scale", "I", "C")
@@ -39,6 +43,20 @@ def parse_terms(terms: Sequence[str], table: Table) -> tuple[Any, list[str], set
             if factor.expr.startswith("C("):
                 categories.update(read)
     return formula, list(dict.fromkeys(columns)), categories
+
+
+def check_levels(formula: Any, raw: pd.DataFrame, table: Table) -> None:
+    """Refuse a term with too many levels, before its design takes up the memory."""
+    levels = {name: len(x.cat.categories) for name, x in raw.select_dtypes("category").items()}
+    remedy = "Group them, or leave it out if it names the units."
+    for term in formula:
+        columns: list[str] = []
+        for factor in term.factors:
+            is_code = factor.eval_method.value == "python"
+            columns += _columns_in(factor.expr) if is_code else [factor.expr]
+        size = math.prod([levels[name] for name in columns if name in levels])
+        source = f"{table.name}: the covariate {str(term)!r}"
+        limits.check_size(source, size, limits.MAX_LEVELS, "levels", remedy)
 
 
 def _columns_in(expression: str) -> list[str]:

@@ -1,75 +1,91 @@
-"""Turn a delimited text file into a frame of strings, indexed by line number."""
+"""Split delimited text into rows of trimmed cells."""
 
-import codecs
 import csv
 import io
-from collections import Counter
-from pathlib import Path
+import re
+import warnings
+from collections.abc import Collection, Iterator
+from contextlib import suppress
 
-import pandas as pd
+from companion.checks import DataError, DataWarning
+from companion.records import limits
+from companion.records.layout import OPENING_ROWS, Rows, count_names, find_header
 
-from companion.checks import DataError
-
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_SEPARATORS = "\t;|,"
-_LINES_TO_SNIFF = 50
+ONE_COLUMN = "\0"  # a separator that no text holds
+SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "vertical bars"}
+_DECLARED = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_OPENING_CHARACTERS = 200_000
 
 
-def read_text(path: Path) -> pd.DataFrame:
-    """Read every cell as trimmed text. Only lines with no content are passed over."""
-    text = _decode(path)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=_separator(text), strict=True)
-    rows: dict[int, list[str]] = {}
+def split_text(text: str, names: Collection[str], source: str) -> tuple[Rows, str]:
+    """Return the rows, and the separator. ``names`` are columns that the header should have."""
+    limits.check_size(source, max(text.count("\n"), text.count("\r")) - 1, limits.MAX_ROWS, "rows")
+    declared = _DECLARED.match(text)
+    opening = text[:_OPENING_CHARACTERS]
+    separator = declared[1] if declared else _separator(opening, names)
+    limits.check_size(source, text.count(separator), limits.MAX_CELLS, "cells or more")
+    rows: Rows = {}
+    line = 0
     try:
-        for cells in reader:
-            if any(trimmed := [cell.strip() for cell in cells]):
-                rows[reader.line_num] = trimmed
+        for end, cells in _records(text, separator, strict=True):
+            if len(cells) > limits.MAX_COLUMNS:
+                limits.check_size(source, len(cells), limits.MAX_COLUMNS, "columns")
+            if end > line + 1:
+                _warn_of_swallowed_rows(cells, separator, f"{source}, lines {line + 1} to {end}")
+            if any(cells):
+                rows[line + 1] = cells
+            line = end
     except csv.Error as error:
-        raise DataError(
-            f"{path}, line {reader.line_num}: {error}. Check the quotation marks."
-        ) from None
-    if not rows:
-        raise DataError(f"{path} is empty: it has no rows. It needs a header and a row per record.")
-    header = rows.pop(min(rows))
-    width = len(header)
+        raise DataError(f"{source}, line {line + 1}: {error}. Check the quotation marks.") from None
+    if rows:
+        _refuse_wide_rows(rows, names, source)
+    return rows, separator
+
+
+def _records(text: str, separator: str, *, strict: bool) -> Iterator[tuple[int, list[str]]]:
+    lines = io.StringIO(text, newline="")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    return ((reader.line_num, [cell.strip() for cell in cells]) for cells in reader)
+
+
+def _separator(opening: str, names: Collection[str]) -> str:
+    """Choose the separator that shows the most names, and splits the most rows as the header."""
+
+    def merit(separator: str) -> tuple[int, int, int]:
+        rows: Rows = {}
+        with suppress(csv.Error):
+            for line, cells in _records(opening, separator, strict=False):
+                if any(cells) and len(rows) < OPENING_ROWS:
+                    rows[line] = cells[: limits.MAX_COLUMNS]
+        if not rows:
+            return 0, 0, 0
+        header = rows[find_header(rows, names)]
+        alike = sum(len(cells) == len(header) for cells in rows.values())
+        return count_names(header, names), alike * (len(header) > 1), len(header)
+
+    merits = {separator: merit(separator) for separator in SEPARATORS}
+    best = max(merits, key=merits.__getitem__)
+    return best if merits[best][2] > 1 else ONE_COLUMN
+
+
+def _refuse_wide_rows(rows: Rows, names: Collection[str], source: str) -> None:
+    top = find_header(rows, names)
+    width = len(rows[top])
     for line, cells in rows.items():
-        if any(cells[width:]):
+        if len(cells) > width and line > top and any(cells[width:]):
             raise DataError(
-                f"{path}, line {line}: {len(cells)} cells under a header of {width}. Put the "
-                "column names on the first line, and quote any cell that holds the separator."
+                f"{source}, line {line}: {len(cells)} cells under a header of {width} on line "
+                f"{top}. Name every column, and quote any cell that holds the separator, such as "
+                "a number with a comma."
             )
-        rows[line] = cells[:width] + [""] * (width - len(cells))
-    return pd.DataFrame(list(rows.values()), index=list(rows), columns=header, dtype=object)
 
 
-def _decode(path: Path) -> str:
-    if not path.is_file():
-        raise FileNotFoundError(f"There is no file {path}. Check its name and folder.")
-    raw = path.read_bytes()
-    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), "utf-8-sig")
-    remedy = "Save it as CSV in UTF-8, or load it with pandas and pass the DataFrame."
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise DataError(f"{path}, line {line}: this is not UTF-8 text. {remedy}") from None
-    if "\0" in text:
-        raise DataError(f"{path} is not UTF-8 text. {remedy}")
-    return text
-
-
-def _separator(text: str) -> str:
-    """Choose the separator that splits the most opening lines as it splits the header."""
-    lines = [line for line in text.splitlines()[:_LINES_TO_SNIFF] if line.strip()]
-
-    def agreement(separator: str) -> int:
-        widths = [line.count(separator) for line in lines]
-        return Counter(widths)[widths[0]] if widths and widths[0] else 0
-
-    best = max(_SEPARATORS, key=agreement)
-    return best if agreement(best) else ","
+def _warn_of_swallowed_rows(cells: list[str], separator: str, place: str) -> None:
+    """Two stray quotation marks make one cell of all the rows between them."""
+    if any("\n" in cell and cell.count(separator) >= len(cells) - 1 for cell in cells):
+        warnings.warn(
+            f"{place} are read as one row, because quotation marks join them. If they are "
+            "several records, remove the marks.",
+            DataWarning,
+            stacklevel=5,
+        )

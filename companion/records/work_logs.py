@@ -1,14 +1,18 @@
 """From a railway's dated inspections, work log and annual tonnage to the model's columns."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from companion.checks import DataError, DataWarning, listed, positive
-from companion.records.table import Source, Table
+from companion.records.dates import one_date, read_dates
+from companion.records.files import Source, open_table
+from companion.records.labels import read_labels
+from companion.records.numerals import read_numbers
+from companion.records.table import Table
 
 _PLACES = ("area", "segment", "section")
 
@@ -19,6 +23,11 @@ def inspections_from_logs(
     annual_tonnage: float | Mapping[int, float],
     *,
     since: Any = None,
+    date_order: str | None = None,
+    sheet: str | int | None = None,
+    works_sheet: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> pd.DataFrame:
     """Work out each inspection's tonnage, tampings and state of renewal.
 
@@ -28,7 +37,6 @@ def inspections_from_logs(
     ----------
     inspections : path or pandas.DataFrame
         With the columns ``section``, ``date`` and ``value``, and perhaps ``area`` and ``segment``.
-        Dates are written as 2020-03-31.
     works : path or pandas.DataFrame
         With the same columns of place, a ``date``, and ``work``: "tamping" or "renewal".
     annual_tonnage : float or dict
@@ -36,6 +44,10 @@ def inspections_from_logs(
     since : date, optional
         When the sections were last worked on before the log begins. It is needed if a section was
         inspected before its first logged work.
+    date_order, encoding, decimal : optional
+        As in :func:`read_lifetimes`, for both tables.
+    sheet, works_sheet : str or int, optional
+        The sheets of ``inspections`` and of ``works``, which may be one workbook.
 
     Returns
     -------
@@ -51,9 +63,12 @@ def inspections_from_logs(
     0        1 2021-01-01    1.0     10.0         0     True
     1        1 2023-01-01    2.0     10.0         1     True
     """
-    runs, log = Table.read(inspections), Table.read(works)
+    runs = open_table(inspections, ("section", "date", "value"), sheet, encoding, decimal)
+    log = open_table(works, ("section", "date", "work"), works_sheet, encoding, decimal)
     places = [name for name in _PLACES if name == "section" or runs.has(name)]
-    found, done = _dated(runs, places), _dated(log, places)
+    labels = {name: read_labels(runs, name) for name in places}
+    found = _dated(runs, labels.values(), date_order)
+    done = _dated(log, [read_labels(log, name) for name in places], date_order)
     kinds = log.filled("work").astype(str).str.strip().str.casefold()
     problem = 'this is not a known work. Write "tamping" or "renewal", or remove the row.'
     log.refuse(~kinds.isin(["tamping", "renewal"]), "work", problem)
@@ -76,14 +91,16 @@ def inspections_from_logs(
     merged = pd.merge_asof(ordered, done, on="date", by="place", allow_exact_matches=False)
     merged = merged.set_index("index").sort_index()
     problem = "no work on this section is logged before then. Add it, or give an earlier since."
-    worked = merged["worked"] if since is None else merged["worked"].fillna(pd.Timestamp(since))
+    worked = merged["worked"]
+    if since is not None:
+        worked = worked.fillna(one_date("since", since))
     runs.refuse(~(worked <= merged["date"]), "date", problem)
     carried = _carried(annual_tonnage, pd.concat([worked, merged["date"]])).reshape(2, -1)
     return pd.DataFrame(
-        {name: runs.labels(name) for name in places}
+        labels
         | {
             "date": merged["date"].to_numpy(),
-            "value": runs.numbers("value"),
+            "value": read_numbers(runs, "value"),
             "tonnage": carried[1] - carried[0],
             "tampings": merged["tampings"].fillna(0).to_numpy(np.int64),
             "renewed": merged["renewed"].eq(True).to_numpy(),
@@ -91,15 +108,10 @@ def inspections_from_logs(
     )
 
 
-def _dated(table: Table, places: list[str]) -> pd.DataFrame:
-    labels = zip(*(table.labels(name) for name in places), strict=True)
-    cells = table.filled("date")
-    text = cells if cells.dtype.kind == "M" else cells.astype(str)
-    dates = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True).dt.tz_localize(None)
-    table.refuse(dates.isna(), "date", "this is not a date. Write it as 2020-03-31.")
-    return pd.DataFrame(
-        {"place": ["/".join(map(str, x)) for x in labels], "date": dates.dt.as_unit("s")}
-    )
+def _dated(table: Table, labels: Iterable[np.ndarray], order: str | None) -> pd.DataFrame:
+    table.filled("date")
+    places = ["/".join(map(str, parts)) for parts in zip(*labels, strict=True)]
+    return pd.DataFrame({"place": places, "date": read_dates(table, ["date"], order)[0]})
 
 
 def _carried(annual: float | Mapping[int, float], dates: pd.Series) -> np.ndarray:

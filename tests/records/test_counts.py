@@ -43,7 +43,7 @@ def test_bad_counts(rows, message):
 
 
 def test_an_unused_exposure_warns():
-    with pytest.warns(cp.DataWarning, match="pass exposure"):
+    with pytest.warns(cp.DataWarning, match='exposure="exposure"'):
         cp.read_counts(frame("unit,start,stop,count,exposure a,0,1,1,3"))
 
 

@@ -61,7 +61,7 @@ def test_columns_are_built_from_the_logs():
     [
         (RUNS, WORKS, 10, "row 2 .*no work on this section is logged"),
         (RUNS[:1], WORKS, {2021: 1}, "no figure for 2022"),
-        (RUNS[:1].assign(date="03/04/2020"), WORKS, 10, "Write it as 2020-03-31"),
+        (RUNS[:1].assign(date="03/04/2020"), WORKS, 10, 'date_order="dmy"'),
         (RUNS[:1], WORKS.assign(work="grinding"), 10, "not a known work"),
         (RUNS[:1], pd.concat([WORKS, WORKS]), 10, "listed twice"),
     ],

@@ -91,7 +91,7 @@ def test_a_missing_file():
 
 
 def test_an_unused_censoring_column_warns(read):
-    with pytest.warns(cp.DataWarning, match="event='status'"):
+    with pytest.warns(cp.DataWarning, match='event="status"'):
         read("time,status\n1,1\n2,0\n")
 
 
