@@ -148,7 +148,7 @@ def _column(table: Table, name: str, is_category: bool) -> Any:
         table.refuse(~cells.isin(list(filter(is_number, numbers))), name, problem)
         return read_numbers(table, name)
     text = read_words(table, name)
-    warn_of_near_twins(table, name, text, "levels")
+    warn_of_near_twins(table, name, text.unique(), "levels")
     return text.astype("category")
 
 

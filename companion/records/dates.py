@@ -46,7 +46,7 @@ def read_dates(table: Table, columns: Sequence[str], order: str | None) -> list[
     possible = {each: other for each, other in readings.items() if other.notna().all()}
     options = " or ".join(f'date_order="{each}"' for each in possible)
     for other in possible.values():
-        refuse(other != dates, f"the order of day and month is not clear. Give {options}.")
+        refuse(other != dates, f"the order of day, month and year is not clear. Give {options}.")
     # Databases write such dates where there is none.
     stand_in = ~dates.between("1800", "2099") | dates.between("1899-12-30", "1900-01-01")
     refuse(stand_in, "this looks like a stand-in for no date. Correct it, or empty the cell.")

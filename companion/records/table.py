@@ -73,7 +73,9 @@ class Table:
         cells = self.frame.iloc[:, place].reset_index(drop=True)
         if pd.api.types.is_numeric_dtype(cells):
             return cells
-        empty = [x for x in cells.unique() if str(x).strip().casefold() in _EMPTY]
+        empty = [
+            x for x in pd.unique(cells.to_numpy(object)) if str(x).strip().casefold() in _EMPTY
+        ]
         return cells.mask(cells.isin(empty)) if empty else cells
 
     def cells(self, column: str) -> pd.Series:
