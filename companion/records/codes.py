@@ -18,6 +18,7 @@ _CODES = _YES | _NO | _FAILED | _WORKING | {"f"}
 _CENSORING = "cens(?!us)|susp(?:$|ended|ensions?$)"
 _OPPOSITE = f"{_CENSORING}|surviv|running|working|inservice|alive|active|no[nt]?fail|unfailed"
 _OUTCOME = f"{_OPPOSITE}|status|^state$|fail|event|outcome|broke|reason"
+_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?(?:e[-+]\d+)?")
 _MOST_OUTCOMES = 10
 
 
@@ -105,7 +106,9 @@ def warn_of_unused_censoring(table: Table, *, censoring_given: bool) -> None:
 
 
 def _word(cell: object) -> str:
-    return re.sub(r"(?<=\d)[.,]0+$", "", str(cell).strip().casefold())
+    """Give each code one spelling: 1, 1.0 and 1E+00 are the same."""
+    word = str(cell).strip().casefold()
+    return f"{float(word.replace(',', '.')):.15g}" if _NUMBER.fullmatch(word) else word
 
 
 def _words(cells: pd.Series) -> pd.Series:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from companion.records.table import Table
 
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _NO_FRACTION = re.compile(r"^(-?[0-9]+)\.0+$")
-_CODE = re.compile(r"^[-+]?0\d|^\+|[eE]")  # 07 and 1E5 are names, not numbers
+_CODE = re.compile(r"^[-+]?0\d|^\+|[eE](?![-+]\d\d$)")  # 07 and 1E5 are names, not numbers
 
 
 def read_labels(table: Table, column: str) -> np.ndarray:
@@ -28,6 +29,7 @@ def read_labels(table: Table, column: str) -> np.ndarray:
             codes, names = pd.factorize(read_numerals(table, column))
             problem = "this has another decimal mark than the rest. Write them alike."
             table.refuse(codes < 0, column, problem)
+            names = [f"{Decimal(name):f}" for name in names]
         names = [_NO_FRACTION.sub(r"\1", name) if "." in name else name for name in names]
     if all(map(_WHOLE.fullmatch, names)):
         return np.array(list(map(int, names)), np.int64)[codes]

@@ -7,12 +7,16 @@ from companion.records.dates import one_date, read_dates
 from companion.records.numerals import read_ages
 from companion.records.table import Table
 
+_ROWS_TO_SUSPECT_A_TOTAL = 6  # among fewer, a life may equal the others' sum by chance
+
 
 def ends_from_ages(
     table: Table, time: str, time_upper: str | None, event: str | None, failed: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the ages between which each life ended. ``failed`` is what ``event`` says."""
     lower = upper = read_ages(table, time)
+    if len(lower) >= _ROWS_TO_SUSPECT_A_TOTAL and 0 < lower[-1] == round(lower[:-1].sum(), 6):
+        table.warn(time, "the last row is the sum of the others. If it is a total, remove it.")
     if time_upper is not None:
         upper = read_ages(table, time_upper, empty=np.inf)
         table.refuse(upper < lower, time_upper, f"this is below {time!r}. Swap the two ends.")

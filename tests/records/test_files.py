@@ -185,11 +185,12 @@ def test_a_spelling_that_depends_on_the_code_page_warns(save):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
+        ("time\n1\n2\n3\n4\n5.1\n15.1\n", "the last row is the sum"),
         ("4,a\ntime,note\n5,b\n", "line 1 looks like a record"),
         ('time,note\n5,"a\n6,b\n7,c"\n', "lines 2 to 4 are read as one row"),
     ],
 )
-def test_no_row_is_lost_silently(save, content, message):
+def test_no_row_is_lost_or_gained_silently(save, content, message):
     with pytest.warns(cp.DataWarning, match=message):
         cp.read_lifetimes(save(content))
 

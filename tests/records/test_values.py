@@ -62,7 +62,7 @@ def test_covariates_and_labels_share_the_doubt(read):
 
 @pytest.mark.parametrize(
     "codes",
-    ["1 0", "1,0 0,0", "Yes no", "Y N", "TRUE FALSE", "T F", "F S", "f c", "Failed Suspended"],
+    ["1 0", "1,0 0E+00", "Yes no", "Y N", "TRUE FALSE", "T F", "F S", "f c", "Failed Suspended"],
 )
 def test_event_codes(read, codes):
     lives = read("time;event|5;{}|6;{}".format(*codes.split()))
@@ -109,7 +109,7 @@ def test_other_columns_of_yes_and_no_do_not_warn(read):
 
 
 def test_labels(read):
-    assert read("time,id|1,1.0|2,1|3,2.00", unit="id").unit.tolist() == [1, 1, 2]
+    assert read("time,id|1,1.0|2,1|3,2E+00", unit="id").unit.tolist() == [1, 1, 2]
     assert read("time,id|1,1.0|2,1|3,1E5", unit="id").unit.tolist() == ["1", "1", "1E5"]
     assert len(read("time,id|1,Su\u0308d\xa01|2,Süd 1", unit="id").units) == 1
 
