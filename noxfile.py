@@ -45,6 +45,14 @@ def tests(session: nox.Session) -> None:
 
 
 @nox.session
+def run(session: nox.Session) -> None:
+    """Run a chapter on a file, as `companion run` does: nox -s run -- CHAPTER --data FILE ..."""
+    _install(session)
+    session.chdir(session.invoked_from)
+    session.run("companion", "run", *(session.posargs or ["--help"]))
+
+
+@nox.session
 def lint(session: nox.Session) -> None:
     """Check the style of all code, and the types of the source."""
     _install(session)

@@ -10,6 +10,7 @@ parts:
       - file: track-geometry
   - caption: Reference
     chapters:
+      - file: own-data
       - file: ledger
       - file: methods
       - file: api

@@ -23,6 +23,7 @@ from companion.chapters.page import number, say, show
 
 # %% tags=["parameters", "hide-input"]
 data = data_file("machine_tools.csv")
+simulated = False
 time = "life"
 event = None
 time_upper = None
@@ -35,15 +36,19 @@ setting = {
     "feed": 0.00472,
     "depth": 0.029,
 }  # of the unit to plan for
+frailty = "dirichlet"
 planned_cost = 100
 failure_cost = 200
+current = None  # the replacement age in use now
 time_unit = "minute"
 axis_names = {
     "speed": "Speed (fpm)",
     "feed": "Feed (ipr)",
     "depth": "Depth (in)",
 }
+draws = 1000
 seed = 1
+file_options = {}  # such as the sheet, or the decimal mark
 
 # %% tags=["remove-cell"]
 columns = dict(
@@ -53,15 +58,17 @@ columns = dict(
     entry=entry,
     count=count,
     unit=unit,
+    **file_options,
 )
+page.simulating(simulated)
 
 # %%
 lives = cp.read_lifetimes(data, covariates=covariates, **columns)
-fit = cp.WeibullPH(frailty="dirichlet").fit(lives, seed=seed)
+fit = cp.WeibullPH(frailty).fit(lives, draws=draws, seed=seed)
 new_unit = fit.forecast(covariates=setting)
 plan = cp.age_replacement(new_unit, planned_cost, failure_cost)
 
-# %% tags=["remove-input"]
+# %% tags=["remove-input", "answer"]
 page.recommend(
     plan, time_unit, page.new_unit(setting), planned_cost, failure_cost
 )
@@ -79,8 +86,8 @@ page.recommend(
 # Each carbide tool ran to failure at a set cutting speed (feet per minute), feed (inches per
 # revolution) and depth of cut (inches).
 
-# %%
-lives
+# %% tags=["remove-input", "reading"]
+page.reading(lives)
 
 # %% tags=["hide-input"]
 against = list(lives.covariates.raw.columns)[:3] or [None]
@@ -142,29 +149,40 @@ show(
 # %% tags=["hide-input"]
 page.summary(fit)
 
+# %%
+fits = {
+    kind: fit
+    if kind == frailty
+    else cp.WeibullPH(kind).fit(lives, draws=draws, seed=seed)
+    for kind in ["none", "gamma", "dirichlet"]
+}
+
 # %% tags=["remove-input"]
-shape = fit.posterior["shape"]
+shape, groups = fit.posterior["shape"], fits["dirichlet"].posterior["groups"]
 say(f"""
-The probability of wear, a shape above 1, is {page.chance((shape > 1).mean())}. The probability that
-all units share one rate is {page.chance((fit.posterior["groups"] == 1).mean())}.
+The probability of wear, a shape above 1, is {page.chance((shape > 1).mean())}. Under the Dirichlet
+process, the probability that all units share one rate is {page.chance((groups == 1).mean())}.
 """)
 
 # %% tags=["hide-input"]
 left, right = cp.plots.panels(1, 2, height=2.8)
 cp.plots.trace(shape, left, name="Shape")
-cp.plots.groups(fit, right)
+cp.plots.groups(fits["dirichlet"], right)
 show(
     left,
     "Left: the four chains' draws of the shape, which should overlap. Right: the number of groups.",
     "A trace plot of the shape in four chains, and the probability of each number of groups.",
 )
 
-# %% [markdown]
+# %% [markdown] tags=["book"]
 # Chains that agree show that the sampler works, not that the model fits. For that, set the fit
 # beside the Kaplan–Meier curve, which uses the lives and no model. Its steps are noisy in a small
 # sample, so look for a steady departure from the band.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input", "checks"]
+page.checks(fit)
+
+# %% tags=["hide-input", "checks"]
 show(
     cp.plots.survival_check(fit, time_unit=time_unit),
     "The fitted survival of units with the records' mix of covariates, and the Kaplan–Meier curve.",
@@ -178,15 +196,7 @@ show(
 # plus a penalty, the effective number of `parameters`.
 
 # %%
-fits = {
-    kind: cp.WeibullPH(frailty=kind).fit(lives, seed=seed)
-    for kind in ["none", "gamma"]
-}
-fits["dirichlet"] = fit
-comparison = cp.compare(fits)
-
-# %% tags=["remove-input"]
-page.comparison(comparison)
+page.comparison(cp.compare(fits))
 
 # %% [markdown]
 # ## The decision
@@ -214,7 +224,20 @@ show(
     page.cost_curves(plans, time_unit),
     """The expected cost of each replacement age, under each frailty. Dots mark the best ages, and
     thin lines the cost of running to failure.""",
-    "Three curves of cost against replacement age, each with its minimum marked.",
+    "Three curves of cost against replacement age, with any minimum marked.",
+)
+
+# %% [markdown] tags=["book"]
+# ### How sure the plan is, and what it saves
+
+# %% tags=["remove-input", "worth"]
+page.state_worth(plan, current, time_unit)
+
+# %% tags=["hide-input", "worth"]
+show(
+    cp.plots.cost_band(plan, time_unit=time_unit),
+    "The expected cost of each choice, in the 90% band of its true cost.",
+    "A cost curve in a shaded band, with the best choice marked.",
 )
 
 # %% [markdown] tags=["paper"]
@@ -627,8 +650,8 @@ page.cautions(fan_plan)
 # ```
 #
 # {func}`~companion.read_lifetimes` also takes failures found between inspections, units that were
-# already old when the records began, and rows that stand for many units. To rerun this whole
-# chapter, change the parameters in its first folded cell, and skip the cells tagged `paper` or `book`.
+# already old when the records began, and rows that stand for many units. To get this chapter's
+# analysis as a report, with no code, see [Use your own data](own-data.md).
 #
 # ## Exercises
 #

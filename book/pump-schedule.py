@@ -40,12 +40,20 @@ planned_cost = 18_998
 failure_cost = 97_997
 trip_probability = 0.0073
 trip_cost = 4_349_781
+current = None  # the time between maintenances now
 time_unit = "day"
+draws = 1000
 seed = 1
+file_options = {}  # such as the sheet, or the decimal mark
 
 # %% tags=["remove-cell"]
 columns = dict(
-    time=time, event=event, time_upper=time_upper, entry=entry, count=count
+    time=time,
+    event=event,
+    time_upper=time_upper,
+    entry=entry,
+    count=count,
+    **file_options,
 )
 costs = dict(
     planned_cost=planned_cost,
@@ -54,23 +62,27 @@ costs = dict(
     trip_cost=trip_cost,
 )
 page.simulating(simulated)
+add_truth = page.no_truth
 
 # %%
 lives = cp.read_lifetimes(data, covariates=covariates, **columns)
-fit = cp.MonotoneHazard(trend).fit(lives, seed=seed)
+fit = cp.MonotoneHazard(trend).fit(lives, draws=draws, seed=seed)
 forecast = fit.forecast(covariates=setting)
 plan = cp.maintenance_schedule(forecast, horizon, **costs)
 
-# %% tags=["remove-input"]
+# %% tags=["remove-input", "answer"]
 page.recommend_schedule(plan, horizon, time_unit)
 
 # %% [markdown]
 # ## The data
 
 # %% tags=["paper", "remove-input"]
+from functools import partial
+
 from companion.chapters import pump_schedule as paper
 from companion.simulation import pumps
 
+add_truth = partial(paper.add_truth, truth=pumps.pump)
 say(f"""
 The paper prints no lives, but its costs give them away. A failure costs \\${pumps.MEAN_FAILURE_COST:,.2f}
 on average, trips included. So its totals with no overhaul and with one imply {pumps.AT_HORIZON:.4f}
@@ -78,8 +90,8 @@ failures by day 880 and {pumps.AT_HALFWAY:.4f} by day 440. We simulate its 223 f
 curve through both, with shape {pumps.SHAPE:.3f} and scale {pumps.SCALE:,.0f} days.
 """)
 
-# %%
-lives
+# %% tags=["remove-input", "reading"]
+page.reading(lives)
 
 # %% tags=["hide-input"]
 show(
@@ -111,7 +123,10 @@ Over all {len(rows)} quantities, the greatest R-hat is {rows["r_hat"].max():.3f}
 sample size is {rows[["ess_bulk", "ess_tail"]].min(axis=None):,.0f}.
 """)
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input", "checks"]
+page.checks(fit)
+
+# %% tags=["hide-input", "checks"]
 show(
     cp.plots.survival_check(fit, time_unit=time_unit),
     "The fitted survival and the Kaplan–Meier curve. A wrong trend shows as a steady gap between them.",
@@ -120,8 +135,9 @@ show(
 
 # %% tags=["hide-input"]
 ax = cp.plots.hazard(fit, time_unit=time_unit)
+add_truth(ax)
 show(
-    paper.add_truth(ax, pumps.pump) if simulated else ax,
+    ax,
     "The posterior hazard, and each interval's hazard from the records alone.",
     "A staircase in a band, with scattered dots around it.",
 )
@@ -152,6 +168,19 @@ show(
     page.cost_curves(plans, time_unit),
     "The total cost of each number of maintenances, on three readings of the posterior. Rings mark the best.",
     "Three curves of cost against the number of maintenances, each with its lowest point ringed.",
+)
+
+# %% [markdown] tags=["book"]
+# ### How sure the plan is, and what it saves
+
+# %% tags=["remove-input", "worth"]
+page.state_worth(plan, current, time_unit)
+
+# %% tags=["hide-input", "worth"]
+show(
+    cp.plots.cost_band(plan, time_unit=time_unit),
+    "The expected cost of each choice, in the 90% band of its true cost.",
+    "A cost curve in a shaded band, with the best choice marked.",
 )
 
 # %% [markdown] tags=["paper"]

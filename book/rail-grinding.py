@@ -19,8 +19,7 @@
 # %% tags=["remove-cell"]
 import companion as cp
 import numpy as np
-from companion.chapters import page
-from companion.chapters import rail_grinding as paper
+from companion.chapters import figures, page
 from companion.chapters.files import data_file
 from companion.chapters.page import number, say, show
 
@@ -31,29 +30,39 @@ unit = "section"
 start = "start"
 stop = "stop"
 count = "defects"
+time = event = end = entry = None  # for a log with a row per failure
 exposure = "miles"
 covariates = ["grinding", "curve", "weight", "speed"]
-block = [1, 2, 3, 4, 5]  # the units to replace together
+frailty = "dirichlet"
+block = [1, 2, 3, 4, 5]  # the units to replace together, or None for all
 planned_cost = 20  # per unit of exposure
 failure_cost = 1
+current = None  # the interval in use now
 time_unit = "MGT"
 exposure_unit = "mile"
+draws = 1000
 seed = 1
+file_options = {}  # such as the sheet, or the decimal mark
 
 # %% tags=["remove-cell"]
-columns = dict(
-    unit=unit, start=start, stop=stop, count=count, exposure=exposure
-)
+columns = dict(start=start, stop=stop, count=count)
+if time is not None:
+    columns = dict(time=time, event=event, end=end, entry=entry)
+columns |= dict(unit=unit, exposure=exposure, **file_options)
 units = dict(time_unit=time_unit, exposure_unit=exposure_unit)
 page.simulating(simulated)
 
 # %%
-counts = cp.read_counts(data, covariates=covariates, **columns)
-fit = cp.PowerLawProcess(frailty="dirichlet").fit(counts, seed=seed)
+read = cp.read_counts if time is None else cp.read_events
+counts = read(data, covariates=covariates, **columns)
+fit = cp.PowerLawProcess(frailty).fit(counts, draws=draws, seed=seed)
+block = block or counts.units.tolist()
 group = [fit.forecast(unit=label) for label in block]
 plan = cp.block_replacement(group, planned_cost, failure_cost)
 
 # %% tags=["paper", "remove-input"]
+from companion.chapters import rail_grinding as paper
+
 grinding = fit.posterior["effects"].sel(covariate="grinding")
 least, likely, most = 1 - np.exp(
     grinding.quantile([0.95, 0.5, 0.05]).to_numpy()
@@ -64,8 +73,8 @@ A millimetre a year cuts defects by {likely:.0%} (90% interval: {least:.0%} to {
 simulation's truth is {1 - np.exp(paper.EFFECTS["grinding"]):.0%}.
 """)
 
-# %% tags=["remove-input"]
-case = f"one {exposure_unit or 'each'} of each of units {page.names(block)}"
+# %% tags=["remove-input", "answer"]
+case = page.block_of(block, exposure, exposure_unit)
 page.recommend(plan, time_unit, case, planned_cost, failure_cost)
 
 # %% [markdown]
@@ -84,8 +93,8 @@ page.recommend(plan, time_unit, case, planned_cost, failure_cost)
 # Each section also belongs to one of three **hidden groups**, which stand for what the railway did
 # not record, such as the hardness of the steel.
 
-# %%
-counts
+# %% tags=["remove-input", "reading"]
+page.reading(counts)
 
 # %% tags=["hide-input"]
 show(
@@ -101,8 +110,8 @@ show(
 #
 # $$L_i \, \alpha_i \, (t^{\gamma} - s^{\gamma}) \, e^{\beta \cdot z_i}$$
 #
-# of them between ages $s$ and $t$. This is the [machine tools'](machine-tools.ipynb) formula, read as
-# a count, and the same sampler fits it. The rates $\alpha_i$ may again be equal, gamma distributed, or
+# of them between ages $s$ and $t$. This is the [Weibull model's](machine-tools.ipynb) formula, read as
+# a count, with shape $\gamma$ and effects $\beta$. The rates $\alpha_i$ may be equal, gamma distributed, or
 # shared within the groups of a Dirichlet process.
 #
 # If the power law holds, the log of the rate of failures is a straight line in log age, with slope
@@ -110,7 +119,7 @@ show(
 
 # %% tags=["hide-input"]
 show(
-    paper.log_log_plot(counts, **units),
+    figures.log_log_plot(counts, **units),
     "The rate of failures in each interval against its age, on log scales, with a least-squares line.",
     "A wide scatter of points on log-log axes, with a straight line through it.",
 )
@@ -123,7 +132,10 @@ show(
 # %% tags=["hide-input"]
 page.summary(fit)
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input", "checks"]
+page.checks(fit)
+
+# %% tags=["hide-input", "checks"]
 show(
     cp.plots.count_check(fit, **units),
     """The fitted cumulative count for the units watched at each age, and the estimate from the records
@@ -132,15 +144,17 @@ show(
 )
 
 # %% [markdown]
-# Do the units differ by more than their covariates explain? As before, `elpd` scores the prediction of
+# Do the units differ by more than their covariates explain? Here `elpd` scores the prediction of
 # a new unit (higher is better), and DIC a repeat of the same units (lower is better).
 
 # %%
 fits = {
-    kind: cp.PowerLawProcess(frailty=kind).fit(counts, seed=seed)
-    for kind in ["none", "gamma"]
+    kind: fit
+    if kind == frailty
+    else cp.PowerLawProcess(kind).fit(counts, draws=draws, seed=seed)
+    for kind in ["none", "gamma", "dirichlet"]
 }
-fits["dirichlet"] = fit
+grouped = fits["dirichlet"]
 comparison = cp.compare(fits)
 
 # %% tags=["remove-input"]
@@ -148,8 +162,8 @@ page.comparison(comparison)
 
 # %% tags=["hide-input"]
 left, right = cp.plots.panels(1, 2, height=2.8)
-cp.plots.density(fit.posterior["concentration"], left, name="Concentration")
-cp.plots.groups(fit, right)
+cp.plots.density(grouped.posterior["concentration"], left, name="Concentration")
+cp.plots.groups(grouped, right)
 show(
     left,
     "The posteriors of the concentration and of the number of groups.",
@@ -158,14 +172,14 @@ show(
 
 # %% tags=["hide-input"]
 show(
-    cp.plots.rates(fit),
+    cp.plots.rates(grouped),
     "Each unit's log rate, less the mean of all units. Boxes hold 50% and whiskers 90%.",
     "A long row of narrow box plots around zero.",
 )
 
 # %% tags=["hide-input"]
 show(
-    cp.plots.clusters(fit, cp.plots.panels(height=4.4)[0]),
+    cp.plots.clusters(grouped, cp.plots.panels(height=4.4)[0]),
     "Which units cluster together. A bright square on the diagonal is a group.",
     "A square heat map of the probability that each pair of units shares a group.",
 )
@@ -195,7 +209,8 @@ forecasts = {
 ages = np.linspace(0, counts.observed_until, 101)
 axes = cp.plots.panels(1, 3, height=3, share_y=True)
 for ax, (name, forecast) in zip(axes, forecasts.items(), strict=True):
-    cp.plots.cumulative(forecast, ages, ax, **units).set_title(name)
+    cp.plots.cumulative(forecast, ages, ax, **units)
+    ax.set_title(page.literal(name))
     ax.label_outer()
 show(
     axes,
@@ -226,7 +241,20 @@ plans = {
 show(
     page.cost_curves(plans, time_unit),
     "The expected cost of the block against its replacement interval, under each frailty.",
-    "Three cost curves that fall steeply and then flatten around their minima.",
+    "Three curves of cost against the interval, with any minimum marked.",
+)
+
+# %% [markdown] tags=["book"]
+# ### How sure the plan is, and what it saves
+
+# %% tags=["remove-input", "worth"]
+page.state_worth(plan, current, time_unit)
+
+# %% tags=["hide-input", "worth"]
+show(
+    cp.plots.cost_band(plan, time_unit=time_unit),
+    "The expected cost of each choice, in the 90% band of its true cost.",
+    "A cost curve in a shaded band, with the best choice marked.",
 )
 
 # %% [markdown] tags=["paper"]

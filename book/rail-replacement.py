@@ -22,7 +22,6 @@ import companion as cp
 import numpy as np
 import pandas as pd
 from companion.chapters import page
-from companion.chapters import rail_replacement as paper
 from companion.chapters.files import data_file
 from companion.chapters.page import number, say, show
 
@@ -33,6 +32,7 @@ unit = "section"
 start = "start"
 stop = "stop"
 count = "defects"
+time = event = end = entry = None  # for a log with a row per failure
 exposure = "miles"
 covariates = ["grinding"]
 settings = [
@@ -41,32 +41,44 @@ settings = [
 ]  # of the units to replace together
 planned_cost = 10  # per unit of exposure
 failure_cost = 1
+current = None  # the interval in use now
 time_unit = "MGT"
 exposure_unit = "mile"
+draws = 1000
 seed = 1
+file_options = {}  # such as the sheet, or the decimal mark
 
 # %% tags=["remove-cell"]
-columns = dict(
-    unit=unit, start=start, stop=stop, count=count, exposure=exposure
-)
+columns = dict(start=start, stop=stop, count=count)
+if time is not None:
+    columns = dict(time=time, event=event, end=end, entry=entry)
+columns |= dict(unit=unit, exposure=exposure, **file_options)
 units = dict(time_unit=time_unit, exposure_unit=exposure_unit)
 page.simulating(simulated)
 
 # %%
-counts = cp.read_counts(data, covariates=covariates, **columns)
-fit = cp.GammaProcess().fit(counts, seed=seed)
+read = cp.read_counts if time is None else cp.read_events
+counts = read(data, covariates=covariates, **columns)
+fit = cp.GammaProcess().fit(counts, draws=draws, seed=seed)
 group = [fit.forecast(covariates=setting) for setting in settings]
 plan = cp.block_replacement(group, planned_cost, failure_cost)
 
-# %% tags=["remove-input"]
-case = f"a block of {page.names(map(page.new_unit, settings))}"
+# %% tags=["remove-input", "answer"]
+case = page.names(map(page.new_unit, settings))
+case += f", per {exposure_unit or 'unit of size'}" * bool(exposure)
 page.recommend(plan, time_unit, case, planned_cost, failure_cost)
+
+# %% tags=["paper", "remove-cell"]
+from companion.chapters import rail_replacement as paper
 
 # %% [markdown]
 # ## The data
 #
 # When units are inspected at different ages, their intervals overlap without matching. Cutting the age
 # axis at every interval's ends leaves *cells*, and no record says which cell a failure fell in.
+
+# %% tags=["remove-input", "reading"]
+page.reading(counts)
 
 # %% tags=["hide-input"]
 show(
@@ -175,7 +187,10 @@ page.simulating(simulated)
 # %% tags=["hide-input"]
 page.summary(fit)
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input", "checks"]
+page.checks(fit)
+
+# %% tags=["hide-input", "checks"]
 show(
     cp.plots.count_check(fit, **units),
     "The posterior curve for the units watched at each age, and the estimate from the records alone.",
@@ -183,8 +198,8 @@ show(
 )
 
 # %%
-law = cp.PowerLawProcess().fit(counts, seed=seed)
-frail = cp.PowerLawProcess("gamma").fit(counts, seed=seed)
+law = cp.PowerLawProcess().fit(counts, draws=draws, seed=seed)
+frail = cp.PowerLawProcess("gamma").fit(counts, draws=draws, seed=seed)
 fits = {"gamma process": fit, "power law": law, "power law with frailty": frail}
 comparison = cp.compare(fits)
 
@@ -199,8 +214,8 @@ page.comparison(comparison)
 # %% [markdown]
 # ## The decision
 #
-# The cost is that of the [last chapter's](rail-grinding.ipynb) block, $(m \, c_P + c_F \sum_i H_i(T)) / T$.
-# It now has a corner at every interval end, and so many local minima. The search visits them all. If the
+# [Replacing a block](rail-grinding.ipynb) of $m$ units every $T$, at $c_P$ each and $c_F$ a repair, costs
+# $(m \, c_P + c_F \sum_i H_i(T)) / T$. That now has a corner at every interval end, and so many local minima. The search visits them all. If the
 # best one lies where no unit was watched, the plan says that only the prior speaks there.
 
 # %% tags=["hide-input"]
@@ -213,11 +228,25 @@ plans = {
     for name, each in fits.items()
 }
 ax = page.cost_curves(plans, time_unit)
-ax.set_ylim(0.8 * plan.cost, 1.5 * plan.cost)
+least = plan.curve["cost"].min()
+ax.set_ylim(0.8 * least, 1.5 * least)
 show(
     ax,
     "The block's expected cost against its interval. The vertical axis does not start at zero.",
-    "One jagged and two smooth cost curves, all with shallow minima.",
+    "One jagged and two smooth curves of cost against the interval.",
+)
+
+# %% [markdown] tags=["book"]
+# ### How sure the plan is, and what it saves
+
+# %% tags=["remove-input", "worth"]
+page.state_worth(plan, current, time_unit)
+
+# %% tags=["hide-input", "worth"]
+show(
+    cp.plots.cost_band(plan, time_unit=time_unit),
+    "The expected cost of each choice, in the 90% band of its true cost.",
+    "A cost curve in a shaded band, with the best choice marked.",
 )
 
 # %% [markdown] tags=["paper"]

@@ -23,14 +23,20 @@ from dataclasses import replace
 import companion as cp
 import numpy as np
 import pandas as pd
-from companion.chapters import page
-from companion.chapters import track_geometry as paper
+from companion.chapters import figures, page
 from companion.chapters.files import data_file
 from companion.chapters.page import number, say, show
 
 # %% tags=["parameters", "hide-input"]
 data = data_file("track_inspections_simulated.csv")
 simulated = True
+area = "area"
+segment = "segment"
+section = "section"
+value = "value"
+tonnage = "tonnage"
+tampings = "tampings"
+renewed = "renewed"
 spatial = "rw1"
 annual_tonnage = 10
 inspections = 120
@@ -53,8 +59,17 @@ trains = [
 ]
 bridges = ["1/30", "2/30"]
 switches = ["1/1", "2/1", "1/74", "2/74"]
+section_km = 0.2
+speed = 160
+intervention = restriction = (
+    None  # the odds of unplanned events, if not the published ones
+)
+limits = None  # those to try, if not the standard's range
+current = None  # the alert limit in use now
 tonnage_unit = "MGT"
+draws = 1000
 seed = 1
+file_options = {}  # such as the sheet, or the decimal mark
 
 # %% tags=["remove-cell"]
 railway = cp.Railway(
@@ -68,18 +83,45 @@ railway = cp.Railway(
     restriction_minutes=restriction_minutes,
     bridges=bridges,
     switches=switches,
+    section_km=section_km,
 )
+search = dict(
+    inspections=inspections,
+    limits=limits,
+    speed_groups=[cp.SpeedGroup(speed, intervention, restriction)],
+)
+columns = dict(
+    area=area,
+    segment=segment,
+    section=section,
+    value=value,
+    tonnage=tonnage,
+    tampings=tampings,
+    renewed=renewed,
+    **file_options,
+)
+add_truth = page.no_truth
 on_costs = " The costs are illustrative." * illustrative
 page.simulating(simulated)
 
 # %%
-runs = cp.read_inspections(data)
-fit = cp.TrackGeometry(spatial).fit(runs, seed=seed)
+runs = cp.read_inspections(data, **columns)
+fit = cp.TrackGeometry(spatial).fit(runs, draws=draws, seed=seed)
 forecast = fit.forecast()
-plan = cp.alert_limit(forecast, railway, inspections=inspections, seed=seed)
+plan = cp.alert_limit(forecast, railway, **search, seed=seed)
 
-# %% tags=["remove-input"]
-page.recommend_limit(plan, inspections / inspections_per_year, illustrative)
+# %% tags=["remove-input", "answer"]
+page.recommend_limit(plan, railway, inspections, illustrative)
+if intervention is None or restriction is None:
+    say("""
+    > The odds of unplanned work and of a speed restriction are published figures for one railway at
+    120–160 km/h, and are not learned from these records.
+    """)
+
+# %% tags=["paper", "remove-cell"]
+from companion.chapters import track_geometry as paper
+
+add_truth = paper.add_truth
 
 # %% [markdown]
 # ## The data
@@ -99,8 +141,8 @@ page.recommend_limit(plan, inspections / inspections_per_year, illustrative)
 # The simulated line has two tracks of 74 sections, each 200 m long and inspected 36 times. Its means are
 # those of the paper's Table II. The noise, the variation along the line and the past works are our choice.
 
-# %%
-runs
+# %% tags=["remove-input", "reading"]
+page.reading(runs)
 
 # %% tags=["hide-input"]
 by_change = (
@@ -109,11 +151,12 @@ by_change = (
 axes = cp.plots.panels(1, 2, height=3, share_y=True)
 for ax, column in zip(axes, ["tampings", "renewed"], strict=True):
     label = by_change[column].idxmax()
-    cp.plots.section_history(fit, label, ax).set_title(f"Section {label}")
+    cp.plots.section_history(fit, label, ax)
+    ax.set_title(page.literal(f"Section {label}"))
     ax.label_outer()
 show(
     axes,
-    "Two sections' inspections, with the fit that is described below. Each drop is a tamping or a renewal.",
+    "Two sections' inspections, with their fit. Each drop is a tamping or a renewal.",
     "Two saw-tooth curves, each following a series of dots.",
 )
 
@@ -127,7 +170,7 @@ show(
 # %% tags=["hide-input"]
 page.simulating(False)
 show(
-    paper.saw_tooth(),
+    figures.saw_tooth(),
     "The model, for a made-up section with an exaggerated disturbance.",
     "A saw-tooth that restarts higher after each tamping, then drops far at a renewal and rises slowly.",
 )
@@ -147,6 +190,9 @@ page.simulating(simulated)
 #
 # In the labels, `False` is old track and `True` renewed. The number after it is the segment.
 
+# %% tags=["remove-input", "checks"]
+page.checks(fit)
+
 # %% tags=["hide-input"]
 page.summary(fit)
 
@@ -154,31 +200,32 @@ page.summary(fit)
 segments = fit.posterior["segment"].values.tolist()[:2]
 axes = iter(cp.plots.panels(2, len(segments), height=5.2))
 for quantity in ["rate", "initial"]:
-    for segment in segments:
+    for line in segments:
         ax = cp.plots.along_line(
             fit,
             next(axes),
             quantity=quantity,
-            segment=segment,
+            segment=line,
             tonnage_unit=tonnage_unit,
         )
-        if simulated:
-            paper.add_truth(ax, quantity, segment)
+        add_truth(ax, quantity, line)
 show(
     ax,
     "Maps of the rate and the initial quality, with 90% bands. A band swells where that state was not seen.",
-    "Wavering lines along the track, with old track above renewed track in every panel.",
+    "Wavering lines along the track, in bands, for old and for renewed track.",
 )
 
 # %% [markdown]
 # Which spatial structure fits best? Here `elpd` scores how well each inspection is predicted from the others.
 
 # %%
+numbered = pd.notna(pd.to_numeric(runs.section, errors="coerce")).all()
+kinds = ["rw1", "rw2", "none"] if numbered else ["none"]
 fits = {
     kind: fit
     if kind == spatial
-    else cp.TrackGeometry(kind).fit(runs, seed=seed)
-    for kind in ["rw1", "rw2", "none"]
+    else cp.TrackGeometry(kind).fit(runs, draws=draws, seed=seed)
+    for kind in kinds
 }
 page.comparison(cp.compare(fits))
 
@@ -201,25 +248,23 @@ page.comparison(cp.compare(fits))
 # random numbers.
 
 # %%
-by_mean = cp.alert_limit(
-    forecast, railway, inspections=inspections, procedure="mean"
-)
+by_mean = cp.alert_limit(forecast, railway, **search, procedure="mean")
 
 # %% tags=["hide-input"]
 left, right = cp.plots.panels(1, 2, height=3.6)
 page.cost_curves({"Full": plan, "Mean": by_mean}, "year", left)
-paper.parts_plot(plan, right)
+figures.parts_plot(plan, right)
 show(
     left,
     "Left: each limit's cost under its best renewal rule. Right: the full procedure's five parts."
     + on_costs,
-    "Two nearly equal cost curves with a shallow minimum, and five curves for the parts of the cost.",
+    "Two curves of cost against the limit, and five curves for the parts of the cost.",
 )
 
 # %% tags=["hide-input"]
 left, right = cp.plots.panels(1, 2, height=2.8)
-paper.works_plot(plan, left)
-paper.chance_plot(plan, right)
+figures.works_plot(plan, left)
+figures.chance_plot(plan, right)
 show(
     left,
     "Under the best plan: the works to expect, and how sure we are of the limit."
@@ -234,6 +279,20 @@ The mean procedure picks {by_mean.optimum:g} mm, and the full one {plan.optimum:
 {gap[plan.optimum]:.1%} at the best limit, and by as much as {gap.max():.1%} at {gap.idxmax():g} mm. Noise sets off
 some works early and others late, and only the full procedure says how sure the choice is.
 """)
+
+# %% [markdown] tags=["book"]
+# ### How sure the plan is, and what it saves
+
+# %% tags=["remove-input", "worth"]
+page.state_worth(plan, current, "year")
+
+# %% tags=["hide-input", "worth"]
+show(
+    cp.plots.cost_band(plan, time_unit="year"),
+    "The expected cost of each choice, in the 90% band of its true cost."
+    + on_costs,
+    "A cost curve in a shaded band, with the best choice marked.",
+)
 
 # %% [markdown] tags=["paper"]
 # ### What kind of decision process is this?

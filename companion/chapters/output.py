@@ -3,9 +3,10 @@
 import io
 import math
 import os
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, SupportsFloat
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -33,6 +34,17 @@ def is_simulating() -> bool:
 def say(text: str, **metadata: Any) -> None:
     """Show Markdown."""
     display({"text/markdown": textwrap.dedent(text).strip()}, raw=True, metadata=metadata)
+
+
+def escaped(text: object) -> str:
+    """Keep a user's text from being read as Markdown, HTML or mathematics."""
+    return re.sub(r"([\\`*_\[\]<>$&~])", r"\\\1", " ".join(str(text).split()))
+
+
+def chance(share: SupportsFloat) -> str:
+    """Word a share of draws, without claiming a certainty that draws cannot show."""
+    value = float(share)
+    return "under 1%" if value < 0.01 else "over 99%" if value > 0.99 else f"{value:.0%}"
 
 
 def number(value: float, digits: int = 3) -> str:

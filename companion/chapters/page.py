@@ -1,35 +1,63 @@
 """The pieces of a page that chapters share, all worded from the run."""
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any, SupportsFloat
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from companion.chapters.output import is_simulating, number, say, show, simulating, table
+from companion.chapters.adequacy import findings
+from companion.chapters.output import (
+    chance,
+    escaped,
+    is_simulating,
+    number,
+    say,
+    show,
+    simulating,
+    table,
+)
+from companion.chapters.worth import state_worth
 from companion.decisions.plan import Plan
+from companion.decisions.railway import Railway
 from companion.inference.fit import Fit
-from companion.plots.style import axes, plural
+from companion.plots.style import axes, literal, plural
+from companion.records.base import Records
 
-__all__ = ["number", "say", "show", "simulating", "table"]
+__all__ = ["chance", "literal", "number", "say", "show", "simulating", "state_worth", "table"]
+
+_FIRST_ROWS = 3
+_MOST_NAMED = 8
 
 
 def names(items: Iterable[Any]) -> str:
     """Join items as a sentence would."""
-    *first, last = [str(item or "the row") for item in items]
+    *first, last = ["the row" if item is None else str(item) for item in items]
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def chance(share: SupportsFloat) -> str:
-    """Word a share of draws, without claiming a certainty that draws cannot show."""
-    value = float(share)
-    return "under 1%" if value < 0.01 else "over 99%" if value > 0.99 else f"{value:.0%}"
+def reading(records: Records) -> None:
+    """Say how the file was read, and show its first rows as they were understood."""
+    counted = re.sub(r"^\w+\((.*)\)$", r"\1", repr(records), flags=re.DOTALL)
+    say("\n".join(f"- {escaped(x)}" for x in (*records.reading, f"It holds {counted}.")))
+    first = records._take(np.arange(min(len(records), _FIRST_ROWS))).to_frame()
+    cells = first.map(lambda x: f"{x:,.6g}".replace("inf", "∞") if isinstance(x, float) else x)
+    say("The first rows, as they were understood:")
+    table(cells.map(escaped).rename(columns=lambda name: escaped(name).replace("|", r"\|")))
+
+
+def checks(fit: Fit) -> None:
+    """Say in plain words whether the fit can be trusted."""
+    for passed, text in findings(fit):
+        say(f"✓ {escaped(text)}" if passed else f"> **Warning.** {escaped(text)}")
 
 
 def summary(fit: Fit) -> None:
     """Show a fit's summary."""
-    rows = fit.summary().rename(index=lambda name: name.replace("_", r"\_"))
+    rows = fit.summary().rename(index=escaped)
     rows["ess"] = rows[["ess_bulk", "ess_tail"]].min(axis=1)
     rows["mcse"] = rows.pop("mcse").map(lambda error: number(error, 1))
     table(rows.drop(columns=["ess_bulk", "ess_tail"]), {"r_hat": 3, "ess": 0})
@@ -50,7 +78,10 @@ def comparison(rows: pd.DataFrame) -> None:
 
 def recommend(plan: Plan, time_unit: str, case: str, planned: float, failure: float) -> None:
     """State a plan in plain words. ``case`` says what it is for."""
-    costs = f"a planned replacement that costs {planned:,g} and a failure that costs {failure:,g}"
+    costs = (
+        f"a planned replacement that costs {planned:,.12g} and a failure that costs {failure:,.12g}"
+    )
+    case, time_unit = escaped(case), escaped(time_unit)
     action, outcome = "run to failure", ""
     if plan.optimum < math.inf:
         when = "at" if plan.curve.index.name == "age" else "every"
@@ -67,33 +98,54 @@ def recommend(plan: Plan, time_unit: str, case: str, planned: float, failure: fl
 
 def recommend_schedule(plan: Plan, horizon: float, time_unit: str) -> None:
     """State a schedule in plain words."""
-    times = [f"{time:,.4g}" for time in plan.optimum]
+    times, time_unit = (
+        [number(time, 4) if time >= 1e3 else f"{time:.4g}" for time in plan.optimum],
+        escaped(time_unit),
+    )
     action, outcome = "do no maintenance", ""
     if times:
         action = f"maintain at {time_unit} {names(times)}"
+        if len(times) > 8 and np.ptp(np.diff([0, *plan.optimum, horizon])) < 1e-9 * horizon:
+            action = f"maintain every {times[0]} {plural(time_unit)}, {len(times)} times in all"
         outcome = f", against {number(plan.run_to_failure_cost)} with no maintenance"
     say(
-        f"**{_answer()}: {action}.** Over {horizon:,g} {plural(time_unit)}, the expected cost is "
-        f"then {number(plan.cost)}{outcome}."
+        f"**{_answer()}: {action}.** Over {horizon:,.12g} {plural(time_unit)}, the expected cost "
+        f"is then {number(plan.cost)}{outcome}."
     )
     cautions(plan)
 
 
-def recommend_limit(plan: Any, years: float, illustrative: bool) -> None:
+def recommend_limit(plan: Any, railway: Railway, inspections: int, illustrative: bool) -> None:
     """State an alert limit in plain words."""
     rule = "Renewal does not pay within the horizon."
     if plan.renew_within:
         rule = f"Renew a section that reaches it within {plan.renew_within} inspections of a work."
     caveat = ", on illustrative costs" * illustrative
     say(
-        f"**{_answer()}: set the alert limit at {plan.optimum:g} mm.** {rule} Over {years:g} years "
-        f"the expected discounted cost is {number(plan.cost)}{caveat}."
+        f"**{_answer()}: set the alert limit at {plan.optimum:g} mm.** {rule} That is for "
+        f"{plan.speed} km/h, with a tamping at {railway.tamping_cost:,.12g}, a renewal at "
+        f"{railway.renewal_cost:,.12g} and unplanned work at {railway.unplanned_cost:,.12g}. Over "
+        f"{inspections / railway.inspections_per_year:.3g} years the expected cost, discounted at "
+        f"{100 * railway.discount_rate:g}% a year, is {number(plan.cost)}{caveat}."
     )
     cautions(plan)
 
 
 def _answer() -> str:
     return "The answer on simulated data" if is_simulating() else "The answer"
+
+
+def block_of(labels: Sequence[Any], exposure: str | None, exposure_unit: str | None) -> str:
+    """Describe a group of known units."""
+    units = f"units {names(labels)}" if len(labels) <= _MOST_NAMED else f"{len(labels):,} units"
+    if len(labels) == 1:
+        units = f"unit {labels[0]}"
+    each = "each of " * (len(labels) > 1)
+    return f"one {exposure_unit or 'unit of size'} of {each}{units}" if exposure else units
+
+
+def no_truth(*_: Any) -> None:
+    """Draw nothing. A simulated case puts a function that draws its truth in this one's place."""
 
 
 def new_unit(setting: Mapping[str, Any]) -> str:
@@ -105,7 +157,7 @@ def new_unit(setting: Mapping[str, Any]) -> str:
 def cautions(*plans: Plan) -> None:
     """Show the plans' notes, if they have any."""
     if notes := dict.fromkeys(note for plan in plans for note in plan.notes):
-        say(f"> {' '.join(notes)}")
+        say(f"> {escaped(' '.join(notes))}")
 
 
 def cost_curves(plans: Mapping[str, Plan], time_unit: str, ax: Axes | None = None) -> Axes:

@@ -10,11 +10,12 @@ from matplotlib.axes import Axes
 from scipy import stats
 
 import companion as cp
+from companion.chapters.figures import log_intensities
 from companion.chapters.files import data_file
 from companion.chapters.ledger import Ledger, difference
 from companion.chapters.rails import STAND_IN, stand_in
 from companion.inference.diagnostics import Estimate, estimate
-from companion.plots.style import COLOURS, INK, axes, finish, next_line, timed
+from companion.plots.style import INK, axes, finish, next_line
 from companion.simulation.rails import EFFECTS
 
 EFFECT_PRIOR = cp.Normal(0, math.sqrt(20))
@@ -42,27 +43,9 @@ def fit_four(seed: int) -> dict[str, cp.Fit]:
     }
 
 
-def _log_intensities(counts: cp.Counts) -> tuple[np.ndarray, np.ndarray]:
-    """Return the logs of each interval's middle and its rate, with half a failure added."""
-    rates = (counts.count + 0.5) / counts.exposure / (counts.stop - counts.start)
-    return np.log((counts.start + counts.stop) / 2), np.log(rates)
-
-
-def log_log_plot(counts: cp.Counts, time_unit: str, exposure_unit: str | None) -> Axes:
-    """Draw each interval's rate against its age, with the least-squares line."""
-    ax, (ages, rates) = axes(None), _log_intensities(counts)
-    none = counts.count == 0
-    ax.loglog(*np.exp([ages, rates])[:, ~none], "o", ms=3, color=COLOURS[0], label="Some failures")
-    ax.loglog(*np.exp([ages, rates])[:, none], "x", ms=3, color=COLOURS[1], label="None")
-    line, span = np.polyfit(ages, rates, 1), np.array([ages.min(), ages.max()])
-    ax.loglog(*np.exp([span, np.polyval(line, span)]), color=INK, label=f"Slope {line[0]:.2f}")
-    per = f"{exposure_unit} and {time_unit}" if exposure_unit else time_unit
-    return finish(ax, timed("Age", time_unit), f"Failures per {per}")
-
-
 def empirical_tests(counts: cp.Counts) -> pd.DataFrame:
     """Run the paper's four F tests on the log rates."""
-    ages, rates = _log_intensities(counts)
+    ages, rates = log_intensities(counts)
     mean, sections = np.ones((len(ages), 1)), pd.get_dummies(counts.unit).to_numpy(float)
     line, both = np.column_stack([mean, ages]), np.column_stack([sections, ages])
     known = np.column_stack([line, counts.covariates.design])

@@ -9,38 +9,11 @@ from matplotlib.axes import Axes
 
 import companion as cp
 from companion.chapters.ledger import Ledger, difference
-from companion.decisions.alert import PARTS
 from companion.inference.diagnostics import estimate
-from companion.plots.style import COLOURS, INK, axes, finish, next_line
+from companion.plots.style import INK, finish
 from companion.simulation.track import true_fields
 
 _FUTURES = 100
-
-
-def saw_tooth() -> Axes:
-    """Draw the model for a made-up section: tamped three times, and then renewed."""
-    ax, traffic = axes(None), np.linspace(0, 80, 801)
-    section = cp.TrackForecast(
-        sections=pd.DataFrame({"renewed": [False], "tampings": 0, "tonnage": 0.0}),
-        initial=np.array([[[1.1], [0.3]]]),
-        rate=np.array([[[0.06], [0.015]]]),
-        disturbance=np.array([[0.12]]),
-        noise_sd=np.zeros((1, 1)),
-    )
-    cycles = np.cumsum((2 - 1.1 * 1.12 ** np.arange(4)) / 0.06)
-    values = section.values(traffic, tampings=cycles[:3].tolist(), renewals=[cycles[3]])[0, 0]
-    ax.plot(traffic, values, color=COLOURS[0])
-    ax.axhline(2, color=COLOURS[1], ls="--", label="Alert limit")
-    notes = {
-        "initial quality α": ((0, 1.1), (1, 0.6)),
-        "each tamping restores less: × (1 + δ)": ((cycles[1], 1.38), (8, 0.2)),
-        "renewal": ((cycles[3], 1.0), (52, 1.4)),
-        "slope: the rate β": ((66, 0.62), (58, 1.0)),
-    }
-    for text, (point, place) in notes.items():
-        ax.annotate(text, point, place, arrowprops={"arrowstyle": "->", "color": INK}, size="small")
-    ax.set_ylim(0, 2.5)
-    return finish(ax, "Traffic (MGT)", "Sd of longitudinal level (mm)")
 
 
 def add_truth(ax: Axes, quantity: str, segment: int) -> None:
@@ -49,28 +22,6 @@ def add_truth(ax: Axes, quantity: str, segment: int) -> None:
     lines = ax.plot(np.arange(truth.shape[1]) + 1, truth.T, ":", color=INK, lw=1)
     lines[0].set_label("Truth")
     finish(ax, ax.get_xlabel(), ax.get_ylabel())
-
-
-def parts_plot(plan: cp.AlertPlan, ax: Axes) -> Axes:
-    """Draw each part of the cost against the limit."""
-    for part in PARTS:
-        ax.plot(plan.curve.index, plan.curve[part], **next_line(ax, part))
-    ax.yaxis.set_major_formatter("{x:,.8g}")
-    ax.set_ylim(top=1.6 * ax.get_ylim()[1])  # room for the legend
-    return finish(ax, "Alert limit (mm)", "Expected discounted cost")
-
-
-def works_plot(plan: cp.AlertPlan, ax: Axes) -> Axes:
-    """Draw the works to expect in each year."""
-    for work in plan.yearly:
-        ax.plot(plan.yearly.index, plan.yearly[work], **next_line(ax, work))
-    return finish(ax, "Year", "Sections worked on")
-
-
-def chance_plot(plan: cp.AlertPlan, ax: Axes) -> Axes:
-    """Draw the chance that each limit turns out to be the cheapest."""
-    ax.bar(plan.chance_best.index, plan.chance_best, 0.06, color=COLOURS[0])
-    return finish(ax, "Alert limit (mm)", "Chance of being the cheapest")
 
 
 def outcome(plan: cp.AlertPlan) -> dict:

@@ -2,6 +2,7 @@
 
 from companion.plots.counts import count_check, cumulative, intervals
 from companion.plots.lives import hazard, lifetimes, survival, survival_boxes, survival_check
+from companion.plots.plans import cost_band
 from companion.plots.posterior import boxes, clusters, density, groups, rates, trace
 from companion.plots.style import panels
 from companion.plots.track import along_line, section_history
@@ -10,6 +11,7 @@ __all__ = [
     "along_line",
     "boxes",
     "clusters",
+    "cost_band",
     "count_check",
     "cumulative",
     "density",

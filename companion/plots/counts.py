@@ -10,7 +10,7 @@ from companion.empirical import mean_cumulative_count
 from companion.forecast import Forecast
 from companion.inference.fit import Fit, Subject
 from companion.plots.lives import band
-from companion.plots.style import COLOURS, INK, axes, finish, timed
+from companion.plots.style import COLOURS, INK, axes, finish, literal, timed
 from companion.records.cells import Cells
 from companion.records.counts import Counts
 
@@ -57,7 +57,7 @@ def intervals(
         top = np.quantile(rates, 0.98) or rates.max() or 1
         lines.set(array=rates, cmap="cividis_r", norm=PowerNorm(0.5, 0, top))
         name = f"{_failures(exposure_unit)} per {time_unit or 'unit of time'}"
-        ax.figure.colorbar(lines, ax=ax, label=name, extend="max")
+        ax.figure.colorbar(lines, ax=ax, label=literal(name), extend="max")
     ax.autoscale_view()
     return finish(ax, timed("Age", time_unit), "Unit, by age when watched")
 

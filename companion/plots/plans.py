@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from companion.plots.style import axes, finish, next_line, plural, timed
+from companion.plots.style import LEGEND, axes, finish, next_line, plural, timed
 
 
 def cost_curve(plan: Any, ax: Axes | None, label: str | None, time_unit: str | None) -> Axes:
@@ -50,6 +50,34 @@ def cost_by_limit(plan: Any, ax: Axes | None, label: str | None) -> Axes:
     ax = axes(ax)
     _ringed(ax, plan.curve["cost"], plan.optimum, label, f"at {plan.optimum:g} mm")
     return finish(ax, "Alert limit (mm)", "Expected discounted cost")
+
+
+def cost_band(plan: Any, ax: Axes | None = None, *, time_unit: str | None = None) -> Axes:
+    """Draw a plan's expected cost in the 90% band of the true cost.
+
+    Parameters
+    ----------
+    plan : Plan
+    ax : matplotlib.axes.Axes, optional
+    time_unit : str, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> plan = cp.age_replacement(cp.Forecast.weibull(3, [80, 100, 120]), 1, 5)
+    >>> cp.plots.cost_band(plan).get_legend_handles_labels()[1][-1]
+    '90% band'
+    """
+    ax = plan.plot(ax, time_unit=time_unit)
+    (curve,) = [line for line in ax.lines if line.get_gid() == "series"][-1:]
+    band = plan.band().loc[curve.get_xdata()].clip(upper=1e3 * plan.curve["cost"].max())
+    look = {"color": curve.get_color(), "alpha": 0.18, "linewidth": 0, "label": "90% band"}
+    ax.fill_between(band.index, band["lower"], band["upper"], **look)
+    ax.legend(**LEGEND)
+    return ax
 
 
 def _ringed(ax: Axes, costs: Any, best: float, label: str | None, where: str) -> None:

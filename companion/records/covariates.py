@@ -46,6 +46,14 @@ class Covariates:
             table.tell(f"Column {name!r} is a covariate, read as {kind}.")
         return cls(raw, design, names, encoding, tuple(terms))
 
+    @classmethod
+    def rebuilt(cls, raw: pd.DataFrame, terms: Sequence[str]) -> "Covariates":
+        """Build the design again from raw values that were read before."""
+        table = Table(raw, "the saved records", "index")
+        if not terms:
+            return cls.read(table, None)
+        return cls(raw, *_evaluate(parse_terms(terms, table)[0], raw, table), tuple(terms))
+
     def check_separable(self, source: str) -> None:
         """Name any covariate whose effect the data cannot tell from the others'."""
         terms = dict(zip(self.names, self.design.T, strict=True))

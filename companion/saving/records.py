@@ -9,11 +9,9 @@ import pandas as pd
 
 from companion.records.base import Records
 from companion.records.counts import Counts
-from companion.records.covariates import Covariates, _evaluate
+from companion.records.covariates import Covariates
 from companion.records.inspections import Inspections
 from companion.records.lifetimes import Lifetimes
-from companion.records.table import Table
-from companion.records.terms import parse_terms
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -52,16 +50,9 @@ def records_from(stored: "xr.Dataset") -> Records:
         raw[column["name"]] = (
             values if levels is None else pd.Categorical.from_codes(values, levels)
         )
-    covariates = _covariates(raw, tuple(about["terms"]))
+    covariates = Covariates.rebuilt(raw, about["terms"])
     records = _KINDS[about["kind"]](covariates=covariates, **arrays, **about["details"])
     return replace(records, reading=tuple(records.reading))
-
-
-def _covariates(raw: pd.DataFrame, terms: tuple[str, ...]) -> Covariates:
-    table = Table(raw, "the saved records", "index")
-    if not terms:
-        return Covariates.read(table, None)
-    return Covariates(raw, *_evaluate(parse_terms(terms, table)[0], raw, table), terms)
 
 
 def _native(values: np.ndarray) -> np.ndarray:

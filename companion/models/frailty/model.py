@@ -136,10 +136,14 @@ class FrailtyModel(HazardModel):
         """Like units in one row each need a rate of their own under a frailty."""
         return records if self.frailty == "none" else records._one_by_one()
 
+    def _scaling(self, records: Any) -> Scaling:
+        """Choose the sampler's units, which also place the default priors."""
+        return Scaling.of(self._spells(records), records.covariates.design)
+
     def _problem(self, records: Any) -> Problem:
         records = self._as_sampled(records)
         spells, design = self._spells(records), records.covariates.design
-        scaling = Scaling.of(spells, design)
+        scaling = self._scaling(records)
         mean, variance = self.rate, 1.0 if self.frailty == "none" else FRAILTY_VARIANCE
         if self.frailty != "none" and isinstance(self.rate, Gamma):
             mean, variance = self.rate.shape / self.rate.rate, 1 / self.rate.shape

@@ -1,0 +1,102 @@
+"""How sure a plan is and what it saves, as figures and as sentences."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from companion.chapters.output import chance, escaped, number, say, table
+from companion.decisions.alert import AlertPlan
+from companion.decisions.plan import Plan
+from companion.decisions.regret import Regret
+from companion.decisions.schedule import Schedule
+from companion.plots.style import plural
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Worth:
+    """Intervals are central, and hold 90%."""
+
+    optimum_interval: Range
+    cost_interval: Range
+    near_best: Range
+    against_no_planned_work: Regret
+    against_current: Regret | None
+
+    @classmethod
+    def of(cls, plan: Plan, current: float | None) -> "Worth":
+        """``current`` is an age, an interval between works, or a limit."""
+        never: Any = math.inf
+        practice: Any = current
+        if isinstance(plan, Schedule):
+            never = []
+            practice = current and np.arange(current, plan.horizon * (1 - 1e-9), current)
+        return cls(
+            _central(plan.optima()),
+            _central(plan._policy.cost_of(plan.optimum)),
+            plan.near_best(),
+            plan.regret(never),
+            None if current is None else plan.regret(practice),
+        )
+
+
+def _central(draws: np.ndarray) -> Range:
+    lower, upper = np.quantile(draws, [0.05, 0.95], method="inverted_cdf").tolist()
+    return lower, upper
+
+
+def state_worth(plan: Plan, current: float | None, time_unit: str) -> None:
+    """Say how far the plan could be off, and what it saves over the alternatives."""
+    worth, choice, unit, per = Worth.of(plan, current), *_words(plan, escaped(time_unit))
+    say(f"""
+    The records leave the truth uncertain. If it were known, the best {choice} would be
+    {_span(worth.optimum_interval, unit)} (90% interval). The plan allows for that, and its true
+    cost lies between {" and ".join(map(number, worth.cost_interval))} {per}. The expected cost is
+    within 1% of the least at {_span(worth.near_best, unit)}.
+    """)
+    others = {"No planned work": worth.against_no_planned_work}
+    if not np.isfinite(plan.optimum).any():  # that is the plan
+        others = {}
+    elif math.isinf(worth.against_no_planned_work.cost):
+        others = {}
+        say("With no planned work, failures could come ever faster, so that cost has no bound.")
+    if worth.against_current is not None:
+        every = f"every {current:,g} {escaped(plural(time_unit))}"
+        now = every if isinstance(plan, Schedule) else f"{current:,g}{unit}"
+        others[f"Current practice, {now}"] = worth.against_current
+    if others:
+        rows = {name: _row(regret, per) for name, regret in others.items()}
+        table(pd.DataFrame.from_dict(rows, orient="index").rename_axis("Compared with"))
+
+
+def _words(plan: Plan, time_unit: str) -> tuple[str, str, str]:
+    """Return the name of the choice, its unit, and that of the cost."""
+    if isinstance(plan, AlertPlan):
+        return "limit", " mm", "in all"
+    if isinstance(plan, Schedule):
+        return "schedule", " maintenances", "in all"
+    return str(plan.curve.index.name), f" {plural(time_unit)}", f"per {time_unit}"
+
+
+def _span(ends: Range, unit: str) -> str:
+    lower, upper = (
+        f"{x:,}" if isinstance(x, int) else number(x, 2 + (unit != " mm")) for x in ends
+    )
+    if ends[1] == math.inf:
+        return "“never”" if lower == upper else f"anything from {lower}{unit} to “never”"
+    unit = unit.removesuffix("s") if ends == (1, 1) else unit
+    return f"{lower}{unit}" if lower == upper else f"{lower} to {upper}{unit}"
+
+
+def _row(regret: Regret, per: str) -> dict[str, str]:
+    share = f" ({regret.expected / regret.cost:z.0%})" if 0 < regret.cost < math.inf else ""
+    return {
+        f"Its cost, {per}": number(regret.cost),
+        "The plan saves": number(regret.expected) + share,
+        "90% interval": f"{number(regret.lower)} to {number(regret.upper)}",
+        "Chance that it saves": chance(regret.chance_plan_wins),
+    }

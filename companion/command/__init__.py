@@ -1,0 +1,1 @@
+"""The ``companion`` command: from a file of records to a report, by way of a chapter."""

@@ -1,0 +1,135 @@
+"""Check a run's file and options at once, and complete them into the chapter's parameters."""
+
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import companion as cp
+from companion.checks import listed
+from companion.command import options
+from companion.command.notebook import paper_parameters
+from companion.models.track.layout import Layout
+from companion.records.base import Records
+
+Parameters = dict[str, Any]
+
+
+def parameters_for(chapter: str, data: Path | None, given: Parameters) -> Parameters:
+    """Return every parameter. With a user's file, none of them comes from the paper's case."""
+    known = options.options_of(chapter)
+    if data is None:
+        chosen = paper_parameters(chapter)
+        chosen["data"] = str(chosen["data"])
+    else:
+        if missing := [each for each in known if each.required and each.name not in given]:
+            lines = "".join(f"\n  {each.flag}: {each.meaning}" for each in missing)
+            raise ValueError(f"With your own data, these must be given too:{lines}")
+        chosen = {each.name: each.default for each in known} | {"data": str(data.absolute())}
+        chosen |= {"simulated": "simulated" in data.name.casefold()} | _NEUTRAL.get(chapter, {})
+    about_file = {each.name for each in options.OPTIONS[chapter]["the file"]}
+    chosen = {name: value for name, value in (chosen | given).items() if name not in about_file}
+    chosen["file_options"] = {name: given[name] for name in sorted(about_file & set(given))}
+    if "installed" in given and "time_unit" not in given:
+        chosen["time_unit"] = "day"
+    with warnings.catch_warnings(action="ignore"):  # the report shows them
+        records = _read(chapter, data or Path(chosen["data"]), chosen)
+        records.covariates.check_separable(records.source)
+        return chosen | _COMPLETIONS[chapter](records, chosen)
+
+
+def _read(chapter: str, path: Path, chosen: Parameters) -> Records:
+    reader: Any = cp.read_lifetimes
+    columns = options.OPTIONS[chapter]["columns"]
+    if chapter == "track-geometry":
+        reader = cp.read_inspections
+    elif chapter.startswith("rail") and chosen["time"] is not None:
+        reader, columns = cp.read_events, [*options.UNITS, *options.LOG]
+    elif chapter.startswith("rail"):
+        reader, columns = cp.read_counts, [*options.UNITS, *options.INTERVALS]
+        values = chosen | chosen["file_options"]
+        if unused := [each.flag for each in options.LOG + options.CODES if values.get(each.name)]:
+            raise ValueError(f"{unused[0]} is for a log with a row per failure. Give --time too.")
+    return reader(path, **{x.name: chosen[x.name] for x in columns}, **chosen["file_options"])
+
+
+def _setting(records: Records, pairs: dict | list[str] | None) -> Parameters:
+    """Fill a unit's covariates up with the records' medians and commonest levels."""
+    raw = records.covariates.raw
+    given = pairs if isinstance(pairs, dict) else dict(_split(x, raw.columns) for x in pairs or [])
+    typical = {
+        name: float(f"{x.median():.6g}") if x.dtype.kind == "f" else x.mode().tolist()[0]
+        for name, x in raw.items()
+    }
+    setting = typical | given
+    records.covariates.encode_one(setting)
+    numeric = {name for name, value in typical.items() if not isinstance(value, str)}
+    return {x: pd.to_numeric([v]).item() if x in numeric else v for x, v in setting.items()}
+
+
+def _split(pair: str, columns: Iterable[str]) -> tuple[str, str]:
+    """Split COLUMN=VALUE. Either may itself hold an equals sign."""
+    for name in sorted(columns, key=len, reverse=True):
+        if pair[: len(name) + 1].casefold() == f"{name}=".casefold():
+            return name, pair[len(name) + 1 :].strip()
+    raise ValueError(f"{pair!r} does not set a covariate. The covariates use {listed(columns)}.")
+
+
+def _labels(records: Records, labels: Iterable | None) -> list:
+    return records.units[[records._position(label) for label in labels or []]].tolist()
+
+
+def _tools(records: Records, chosen: Parameters) -> Parameters:
+    return {"setting": _setting(records, chosen["setting"])}
+
+
+def _pump(records: Records, chosen: Parameters) -> Parameters:
+    if chosen["trip_probability"] and chosen["trip_cost"] is None:
+        raise ValueError("--trip-probability needs --trip-cost, the whole cost of such a failure.")
+    if chosen["current"] and chosen["horizon"] / chosen["current"] > 10_000:
+        raise ValueError("--current is under a ten-thousandth of --horizon. Give both in one unit.")
+    return _tools(records, chosen)
+
+
+def _grinding(records: Records, chosen: Parameters) -> Parameters:
+    block = _labels(records, chosen["block"])
+    if len(set(block)) < len(block):
+        raise ValueError(f"--block names a unit twice: {listed(block)}. Name each once.")
+    return {"block": block or None}
+
+
+def _replacement(records: Records, chosen: Parameters) -> Parameters:
+    return {"settings": [_setting(records, pairs) for pairs in chosen["settings"] or [None]]}
+
+
+def _track(records: Any, chosen: Parameters) -> Parameters:
+    _ = Layout(records, chosen["spatial"]).sections  # refuses sections that have no order
+    cp.SpeedGroup(chosen["speed"], chosen["intervention"], chosen["restriction"])
+    trains = [
+        x
+        if isinstance(x, dict)
+        else dict(zip(("per_year", "speed", "delay_price"), x, strict=True))
+        for x in chosen["trains"] or []
+    ]
+    names = [name for name in cp.Railway.__dataclass_fields__ if chosen.get(name)]
+    railway: Parameters = {name: chosen[name] for name in names}
+    railway["trains"] = [cp.Train(**each) for each in trains]
+    cp.Railway(**railway)
+    marked = {name: _labels(records, chosen[name]) for name in ("bridges", "switches")}
+    return marked | {"trains": trains}
+
+
+_COMPLETIONS = {
+    "machine-tools": _tools,
+    "rail-grinding": _grinding,
+    "rail-replacement": _replacement,
+    "pump-schedule": _pump,
+    "track-geometry": _track,
+}
+# Parameters that describe the paper's case, and have no option.
+_NEUTRAL: dict[str, Parameters] = {
+    "machine-tools": {"axis_names": {}},
+    "track-geometry": {"illustrative": False},
+}

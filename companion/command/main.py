@@ -1,0 +1,127 @@
+"""Parse the command line, and turn every failure into one message."""
+
+import argparse
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+import companion
+from companion.command.copying import copy
+from companion.command.inputs import parameters_for
+from companion.command.messages import in_flags
+from companion.command.options import OPTIONS, USES
+
+_KEPT = "Earlier results are unchanged."
+_OUTPUTS = "report.html, results.json, analysis.ipynb and fit.nc"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"companion: {message.rstrip('.')}. See {self.prog} --help.\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    given = vars(_parser().parse_args(arguments))
+    action = given.pop("action")
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return action(**given) or 0
+    except KeyboardInterrupt:
+        return _fail(f"Stopped. {_KEPT}", 130)
+    except (ValueError, OSError) as error:
+        return _fail(in_flags(str(error)), 2)
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"companion: {message}", file=sys.stderr)
+    return status
+
+
+def _list() -> None:
+    for chapter, (records, question) in USES.items():
+        print(f"{chapter}\n  Data:     {records}\n  Question: {question}\n")
+    print("For a chapter's columns and costs: companion run CHAPTER --help")
+
+
+def _copy(chapter: str, out: Path) -> None:
+    print("Wrote {} and {}. Open the first in Jupyter.".format(*copy(chapter, out)))
+
+
+def _run(chapter: str, out: Path, data: Path | None = None, **given: Any) -> int:
+    parameters = parameters_for(chapter, data, given)
+    if out.exists() and not (out.is_dir() and os.access(out, os.W_OK)):
+        raise ValueError(f"--out must be a folder that you can write to, and {out} is not.")
+    out.mkdir(parents=True, exist_ok=True)
+    print(f"{Path(parameters['data']).name} is readable. Fitting and planning...", flush=True)
+
+    from papermill import PapermillExecutionError
+
+    from companion.command.run import run
+
+    # The paper's cells are worded for its own case, so any change to that leaves them out.
+    with_paper = data is None and given.keys() <= {"seed"}
+    try:
+        results = run(chapter, parameters, out, with_paper=with_paper)
+    except PapermillExecutionError as error:
+        reason = in_flags(error.evalue) or error.ename
+        return _fail(f"The analysis failed: {reason.rstrip('.')}. {_KEPT}", 1)
+    except RuntimeError:  # which is how a notebook's client reports a signal, or a lost kernel
+        return _fail(f"The analysis was stopped, or ran out of memory. {_KEPT}", 1)
+    doubts = [*results["warnings"], *(x["text"] for x in results["checks"] if not x["passed"])]
+    for doubt in doubts:
+        print(f"Warning: {doubt}", file=sys.stderr)
+    print(f"Wrote {_OUTPUTS} in {out}.")
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    about = "From failure and inspection records to a maintenance decision."
+    parser = _Parser(prog="companion", description=about)
+    parser.add_argument("--version", action="version", version=companion.__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    listing = commands.add_parser("list", help="say which chapter suits which data and question")
+    listing.set_defaults(action=_list)
+
+    copying = commands.add_parser("copy", help="copy a chapter and a sample file, to edit")
+    copying.add_argument("chapter", choices=list(USES))
+    copying.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="by default, here")
+    copying.set_defaults(action=_copy)
+
+    running = commands.add_parser(
+        "run",
+        help="run a chapter on your file; companion run --help lists the options",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    chapters = running.add_subparsers(required=True, metavar="CHAPTER", dest="chapter")
+    running.epilog = "\n\n".join(_add_chapter(chapters, name).format_help() for name in USES)
+    running.set_defaults(action=_run)
+    return parser
+
+
+def _add_chapter(chapters: Any, name: str) -> argparse.ArgumentParser:
+    records, question = USES[name]
+    parser = chapters.add_parser(
+        name,
+        help=question,
+        usage="%(prog)s [--data FILE] [--option VALUE ...] --out DIR",
+        description=f"{question} For {records}.",
+        argument_default=argparse.SUPPRESS,
+        allow_abbrev=False,
+    )
+    meaning = "a CSV, TSV or xlsx file; without it, the paper's case is run"
+    parser.add_argument("--data", type=Path, metavar="FILE", help=meaning)
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help=f"gets {_OUTPUTS}")
+    for title, options in OPTIONS[name].items():
+        group = parser.add_argument_group(title)
+        for option in options:
+            note = "" if option.default is None else f" (default: {option.default})"
+            note = " (required with --data)" if option.required else note
+            group.add_argument(option.flag, help=option.meaning + note, **option.parsing)
+    return parser

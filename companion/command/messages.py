@@ -1,0 +1,13 @@
+"""The package's messages, for someone at a command line."""
+
+import re
+
+from companion.command.options import OPTIONS, options_of
+
+_FLAGS = {option.name: option.flag for chapter in OPTIONS for option in options_of(chapter)}
+_KEYWORD = re.compile(rf"""(?<![\w'"])({"|".join(_FLAGS)})=("[^"]*"|'[^']*'|\d+)""")
+
+
+def in_flags(message: str) -> str:
+    """Rewrite advice such as ``decimal=","`` as ``--decimal ","``."""
+    return _KEYWORD.sub(lambda found: f"{_FLAGS[found[1]]} {found[2]}", message)

@@ -1,0 +1,309 @@
+"""Each chapter's options, with their meanings and their defaults for a user's own file."""
+
+import math
+from argparse import ArgumentTypeError
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+
+def _number(allowed: Callable[[float], bool], words: str) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not (math.isfinite(value) and allowed(value)):
+            raise ArgumentTypeError(f"give {words}, with no unit or separator, not {text!r}.")
+        return int(text) if text.strip().isdecimal() else value
+
+    return parse
+
+
+def _whole(least: int) -> Callable[[str], int]:
+    check = _number(lambda x: x >= least and x % 1 == 0, f"a whole number of at least {least}")
+    return lambda text: int(check(text))
+
+
+_ANY = _number(lambda x: True, "a number")
+_POSITIVE = _number(lambda x: x > 0, "a number above 0")
+_NOT_NEGATIVE = _number(lambda x: x >= 0, "a number of 0 or more")
+_SHARE = _number(lambda x: 0 <= x <= 1, "a number from 0 to 1, such as 0.05")
+
+
+def _pair(text: str) -> str:
+    if "=" not in text:
+        raise ArgumentTypeError(f"write COLUMN=VALUE, such as speed=440, not {text!r}.")
+    return text
+
+
+@dataclass(frozen=True)
+class Option:
+    """A parameter of a chapter. ``parsing`` is for argparse."""
+
+    name: str
+    meaning: str
+    default: Any = None
+    required: bool = False
+    parsing: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def flag(self) -> str:
+        """The option as it is typed."""
+        return "--" + self.name.replace("_", "-")
+
+
+def _option(name: str, meaning: str, default: Any = None, **parsing: Any) -> Option:
+    return Option(name, meaning, default, parsing=parsing)
+
+
+def _column(name: str, meaning: str, default: str | None = None) -> Option:
+    return _option(name, meaning, default, metavar="COLUMN")
+
+
+def _amount(
+    name: str, meaning: str, default: Any = None, kind: Any = _POSITIVE, **more: Any
+) -> Option:
+    return _option(name, meaning, default, **{"type": kind, "metavar": "NUMBER"} | more)
+
+
+def _needed(name: str, meaning: str) -> Option:
+    return Option(name, meaning, required=True, parsing={"type": _POSITIVE, "metavar": "NUMBER"})
+
+
+FILE = [
+    _option("sheet", "a workbook's sheet, by name or by number from 1"),
+    _option("encoding", "the text's encoding, such as cp1252, if it cannot be told"),
+    _option("decimal", "the decimal mark, if it cannot be told", choices=".,", metavar="MARK"),
+]
+CODES = [
+    _option("failure_code", "the value in the event column that means a failure", metavar="CODE")
+]
+DATES = [
+    _column("installed", "the date of installation, in place of --time; lives are then in days"),
+    _column("removed", "the date of removal; empty for a unit still in service"),
+    _option("as_of", "the date at which those units were still in service", metavar="YYYY-MM-DD"),
+    _option(
+        "date_order", "the order within a date, if it cannot be told", choices=["dmy", "mdy", "ymd"]
+    ),
+]
+_COVARIATES = _option(
+    "covariates",
+    "columns, or terms such as 'log(speed)', that may affect life",
+    nargs="+",
+    metavar="TERM",
+)
+LIVES = [
+    _column("time", "the age at failure, or at the last sight of a working unit", "time"),
+    _column("event", "whether the unit failed; by default 'event', or else every row failed"),
+    _column(
+        "time_upper", "for a failure between inspections, the later age; empty if still working"
+    ),
+    _column("entry", "the age at which observation began"),
+    _column("count", "the number of like units in the row"),
+    _COVARIATES,
+]
+LABEL = _column("unit", "a label; lives that share one share a rate of failure")
+UNITS = [
+    _column("unit", "the unit's label", "unit"),
+    _column("exposure", "the unit's size, such as its length"),
+    _COVARIATES,
+]
+INTERVALS = [
+    _column("start", "the unit's age at the previous inspection", "start"),
+    _column("stop", "its age at this one", "stop"),
+    _column("count", "the failures in between", "count"),
+]
+LOG = [
+    _column("time", "for a log with a row per failure, in place of those three: the age"),
+    _column("event", "in a log: 1 for a failure, 0 for the row that ends a unit's observation"),
+    _column("end", "in a log, in place of --event: the age at the end of observation"),
+    _column("entry", "in a log: the age at which observation began"),
+]
+INSPECTIONS = [
+    _column("area", "a part of the network with its own measurement noise; may be absent", "area"),
+    _column("segment", "an unbroken line of sections; may be absent", "segment"),
+    _column("section", "the section's place along its segment", "section"),
+    _column("value", "the standard deviation of the longitudinal level, in mm", "value"),
+    _column("tonnage", "the traffic since the section's last work", "tonnage"),
+    _column("tampings", "its tampings since renewal; may be absent", "tampings"),
+    _column("renewed", "whether it has been renewed; may be absent", "renewed"),
+]
+
+_PAIRS: dict[str, Any] = {"type": _pair, "nargs": "+", "metavar": "COLUMN=VALUE"}
+_SETTING = _option(
+    "setting", "the covariates of the unit to plan for; by default, typical ones", **_PAIRS
+)
+_FRAILTY = _option(
+    "frailty",
+    "how units differ beyond their covariates: not at all, smoothly, or in groups",
+    "dirichlet",
+    choices=["none", "gamma", "dirichlet"],
+)
+_TIME_UNIT = _option(
+    "time_unit", "the name of the unit of age, such as hour", "time unit", metavar="WORD"
+)
+_BLOCK = [
+    _needed("planned_cost", "the cost of replacing one unit of exposure"),
+    _needed("failure_cost", "the cost of repairing one failure"),
+    _amount("current", "the interval in use now, to compare with"),
+    _TIME_UNIT,
+    _option("exposure_unit", "the name of the unit of size, such as km", metavar="WORD"),
+]
+_ODDS = "the log odds of {}: the intercept, then for level, alignment, bridge and switch"
+RUN = [
+    _amount("seed", "the same seed gives the same report", 1, _whole(0)),
+    _amount(
+        "draws", "the draws per chain; raise it if the fit has not converged", 1000, _whole(10)
+    ),
+    _option(
+        "simulated",
+        "mark the data as simulated; so does that word in its name",
+        action="store_true",
+    ),
+]
+
+Groups = dict[str, list[Option]]
+
+
+def _grouped(columns: list[Option], file: list[Option], decision: list[Option]) -> Groups:
+    return {
+        "columns": columns,
+        "the file": file,
+        "the model and the decision": decision,
+        "the run": RUN,
+    }
+
+
+OPTIONS: dict[str, Groups] = {
+    "machine-tools": _grouped(
+        [*LIVES, LABEL],
+        [*FILE, *CODES, *DATES],
+        [
+            _FRAILTY,
+            _SETTING,
+            _needed("planned_cost", "the whole cost of a replacement before failure"),
+            _needed("failure_cost", "the whole cost of one after"),
+            _amount("current", "the replacement age in use now, to compare with"),
+            _TIME_UNIT,
+        ],
+    ),
+    "rail-grinding": _grouped(
+        [*UNITS, *INTERVALS, *LOG],
+        [*FILE, *CODES],
+        [
+            _FRAILTY,
+            _option(
+                "block", "the units to replace together; by default, all", nargs="+", metavar="UNIT"
+            ),
+            *_BLOCK,
+        ],
+    ),
+    "rail-replacement": _grouped(
+        [*UNITS, *INTERVALS, *LOG],
+        [*FILE, *CODES],
+        [
+            _option(
+                "settings",
+                "the covariates of one unit; repeat it for each; by default, one typical unit",
+                action="append",
+                **_PAIRS,
+            ),
+            *_BLOCK,
+        ],
+    ),
+    "pump-schedule": _grouped(
+        LIVES,
+        [*FILE, *CODES, *DATES],
+        [
+            _option(
+                "trend",
+                "how the hazard moves with age",
+                "increasing",
+                choices=["increasing", "decreasing", "bathtub"],
+            ),
+            _SETTING,
+            _needed("horizon", "the time to plan for"),
+            _needed("planned_cost", "the cost of a maintenance, which makes the unit as new"),
+            _needed("failure_cost", "the cost of repairing a failure that causes no trip"),
+            _amount(
+                "trip_probability", "the chance that a failure trips the larger system", 0, _SHARE
+            ),
+            _amount("trip_cost", "the whole cost of a failure that does"),
+            _amount("current", "the time between maintenances now, to compare with"),
+            _TIME_UNIT,
+        ],
+    ),
+    "track-geometry": _grouped(
+        INSPECTIONS,
+        FILE,
+        [
+            _option(
+                "spatial",
+                "how wear varies along the line: by a random walk, a smoother one, or in no order",
+                "rw1",
+                choices=["rw1", "rw2", "none"],
+            ),
+            _needed("tamping_cost", "the cost of tamping one section"),
+            _needed("renewal_cost", "the cost of renewing one"),
+            _needed("unplanned_cost", "the cost of unplanned maintenance on one"),
+            _needed("annual_tonnage", "the traffic per year, in the file's unit"),
+            _needed("inspections_per_year", "how often the line is inspected"),
+            _amount("inspections", "the number of inspections to plan for", 120, _whole(1)),
+            _amount("discount_rate", "per year, such as 0.04", 0, _SHARE),
+            _option(
+                "trains",
+                "a class of train: its number a year, km/h, and price of a minute; repeat it",
+                type=_NOT_NEGATIVE,
+                nargs=3,
+                action="append",
+                metavar=("PER_YEAR", "SPEED", "PRICE"),
+            ),
+            _amount(
+                "restriction_minutes", "the delay from one speed restriction", 0, _NOT_NEGATIVE
+            ),
+            _amount("section_km", "the length of a section", 0.2),
+            _option("bridges", "the sections on a bridge", nargs="+", metavar="SECTION"),
+            _option("switches", "the sections with a switch", nargs="+", metavar="SECTION"),
+            _amount("speed", "the top speed in km/h: 80, 120, 160, 230 or 300", 160, _whole(1)),
+            _amount("intervention", _ODDS.format("unplanned work"), None, _ANY, nargs=5),
+            _amount("restriction", _ODDS.format("a speed restriction"), None, _ANY, nargs=5),
+            _amount(
+                "limits", "the limits to try, in mm; by default, EN 13848-5's range", nargs="+"
+            ),
+            _amount("current", "the alert limit in use now, to compare with"),
+            _option(
+                "tonnage_unit", "the name of the unit of traffic", "unit of tonnage", metavar="WORD"
+            ),
+        ],
+    ),
+}
+
+# What each chapter needs, and what it answers.
+USES = {
+    "machine-tools": (
+        "the lives of parts that are replaced when they fail",
+        "At what age should a part be replaced?",
+    ),
+    "rail-grinding": (
+        "failures of units that are repaired, which may differ in hidden ways",
+        "What affects the failures, and how often should a group be replaced?",
+    ),
+    "rail-replacement": (
+        "failures of units that are repaired, with no assumed curve against age",
+        "How often should a group be replaced?",
+    ),
+    "pump-schedule": (
+        "lives whose hazard rises, falls or is a bathtub, with no assumed form",
+        "How many overhauls should there be up to a horizon, and when?",
+    ),
+    "track-geometry": (
+        "repeated measurements of track roughness, section by section",
+        "At what roughness should a section be tamped or renewed?",
+    ),
+}
+
+
+def options_of(chapter: str) -> list[Option]:
+    """List a chapter's options."""
+    return [option for group in OPTIONS[chapter].values() for option in group]

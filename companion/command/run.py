@@ -1,0 +1,123 @@
+"""Execute a chapter, and put its results in place only when all of them are complete."""
+
+import hashlib
+import json
+import logging
+import os
+import shutil
+import signal
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from nbformat.v4 import new_code_cell
+
+import companion
+from companion.command.notebook import chapter_notebook, tagged, tags_of
+from companion.command.report import write_report
+
+RESULTS_FORMAT = 1
+OUTPUTS = ("fit.nc", "analysis.ipynb", "report.html", "results.json")
+
+_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "xarray", "arviz-stats", "formulaic")
+_KERNEL = "companion-run"
+_OPENING = "from companion.command import kernel\nkernel.word_warnings()"
+_HAND_OVER = "kernel.hand_over(fit, plan, current)"
+
+
+def run(chapter: str, parameters: dict[str, Any], out: Path, *, with_paper: bool) -> dict:
+    """Write the outputs to ``out``, and return the results."""
+    source = _described(Path(parameters["data"]))
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        notebook = _execute(chapter, parameters, folder, with_paper)
+        if _described(Path(parameters["data"])) != source:
+            raise ValueError(f"{parameters['data']} changed during the run. Run it again.")
+        results = {
+            "format": RESULTS_FORMAT,
+            "chapter": chapter,
+            **json.loads((folder / "results.json").read_text("utf-8")),
+            "input": source,
+            "parameters": parameters,
+            "seed": parameters["seed"],
+            "versions": {"bayesmaint": companion.__version__, "python": sys.version.split()[0]}
+            | {library: version(library) for library in _LIBRARIES},
+        }
+        text = json.dumps(results, indent=2, allow_nan=False)
+        (folder / "results.json").write_text(text + "\n", "utf-8")
+        nbformat.write(notebook, folder / "analysis.ipynb")
+        write_report(notebook, results, folder / "report.html")
+        _deliver(folder, out)
+    return results
+
+
+def _described(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    return {"name": path.name, "bytes": path.stat().st_size, "sha256": digest}
+
+
+def _execute(
+    chapter: str, parameters: dict[str, Any], folder: Path, with_paper: bool
+) -> nbformat.NotebookNode:
+    notebook = chapter_notebook(chapter, ["book"] if with_paper else ["book", "paper"])
+    cells, kernelspec = notebook.cells, dict(notebook.metadata["kernelspec"])
+    tagged(notebook, "parameters").source = ""
+    own = {"tags": ["command"]}
+    cells.insert(cells.index(tagged(notebook, "answer")), new_code_cell(_HAND_OVER, metadata=own))
+    cells.insert(0, new_code_cell(_OPENING, metadata=own))
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    logging.getLogger("traitlets").setLevel(logging.CRITICAL)
+    with _own_kernel(folder):
+        notebook = papermill.execute_notebook(
+            notebook,
+            None,
+            parameters,
+            kernel_name=_KERNEL,
+            cwd=folder,
+            progress_bar=False,
+        )
+    notebook.cells = [x for x in notebook.cells if not tags_of(x) & {"command", "parameters"}]
+    tagged(notebook, "injected-parameters").metadata["tags"] = ["parameters"]
+    notebook.metadata = {"kernelspec": kernelspec}
+    return notebook
+
+
+@contextmanager
+def _own_kernel(folder: Path) -> Iterator[None]:
+    """Make the kernel this very Python, whatever else the user has named "python3"."""
+    (spec := folder / "kernels" / _KERNEL).mkdir(parents=True)
+    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    about = {
+        "argv": [*command, "--log-level=CRITICAL"],
+        "display_name": _KERNEL,
+        "language": "python",
+    }
+    (spec / "kernel.json").write_text(json.dumps(about))
+    before = dict(os.environ)
+    os.environ.update(JUPYTER_PATH=str(folder), IPYTHONDIR=str(folder / "ipython"))
+    try:
+        yield
+    finally:
+        os.environ.clear()
+        os.environ.update(before)
+
+
+def _deliver(folder: Path, out: Path) -> None:
+    """Copy first, which may fail. Then rename, with no interruption, which all but cannot."""
+    with tempfile.TemporaryDirectory(dir=out, prefix=".partial-") as staging:
+        for name in OUTPUTS:
+            shutil.copyfile(folder / name, Path(staging, name))
+        stops = {x: signal.signal(x, signal.SIG_IGN) for x in (signal.SIGINT, signal.SIGTERM)}
+        try:
+            for name in OUTPUTS:
+                Path(staging, name).replace(out / name)
+        finally:
+            for stop, handler in stops.items():
+                signal.signal(stop, handler)
