@@ -42,7 +42,7 @@ class Approximation:
             axes = directions * np.minimum(widths, _WIDEST)
             heights = log_density(centre + lengths[:, None] * move)
             centre = centre + lengths[heights.argmax()] * move
-            if step > 1 and heights.max() - heights[-1] < 1e-9:
+            if step > 1 and heights.max() - heights[-1] < 1e-3:
                 break
         return cls.of(centre, axes @ axes.T)
 
@@ -83,11 +83,12 @@ def _derivatives(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the gradient and Hessian along ``axes``, by central differences."""
     size, step = len(centre), 0.02
-    first, second = np.tril_indices(size, -1)
+    first, second = np.tri(size, k=-1, dtype=bool).nonzero()
     moves = step * np.vstack([axes.T, axes.T[first] + axes.T[second]])
-    up, down = log_density(centre + moves), log_density(centre - moves)
+    heights = log_density(np.vstack([centre + moves, centre - moves, centre]))
+    up, down = heights[:-1].reshape(2, -1)
     with np.errstate(invalid="ignore"):
-        bend = (up + down - 2 * log_density(centre[None])) / step**2
+        bend = (up + down - 2 * heights[-1]) / step**2
         curvature = np.diag(bend[:size])
         mixed = (bend[size:] - bend[first] - bend[second]) / 2
         curvature[first, second] = curvature[second, first] = mixed

@@ -11,15 +11,17 @@ from typing import Protocol
 import numpy as np
 from numba import config
 
-from companion.inference.diagnostics import R_HAT_LIMIT, mixing
+from companion.inference.mixing import R_HAT_LIMIT, rough_mixing
 
 Draws = dict[str, np.ndarray]
 
 _CHUNK_SECONDS = 0.1
 _BAR_DELAY_SECONDS = 2.0
 _CHEAP_SWEEP = 300  # terms; below this, a larger effective sample costs next to nothing
-_MOST_RERUNS = 4
-_MOST_EFFORT = 200_000  # terms per kept draw
+_MOST_EFFORT = 1_000_000  # terms per kept draw
+_FIRST_CHUNK = 1_000_000  # terms
+_NOT_WORTH_A_THREAD = 5_000  # terms
+_UNSETTLED = 1.1  # an R-hat
 
 
 class Chain(Protocol):
@@ -47,58 +49,66 @@ class Sampling:
         """Return a generator for each chain, then one for the work after sampling."""
         return np.random.default_rng(self.seed).spawn(self.chains + 1)
 
-    def run(self, chains: Sequence[Chain], draws: int, thin: int = 1) -> Draws:
-        """Advance every chain, and return arrays with the chain and the draw first."""
-        shapes = chains[0].shapes()
-        kept = {name: _empty((len(chains), draws), shape) for name, shape in shapes.items()}
-        views = [{name: kept[name][index] for name in kept} for index in range(len(chains))]
-        chains[0].advance(0, 0, thin, views[0])  # compiles where Ctrl-C can reach it
-        sweeps, done, stop = draws * thin, [0] * len(chains), threading.Event()
+    def run_until_mixed(
+        self,
+        chains: Sequence[Chain],
+        sweep_cost: int,
+        warm_up: Sequence[int],
+        retune: Callable[[Draws], None],
+        watched: Callable[[Draws], np.ndarray],
+    ) -> Draws:
+        """Warm up in rounds, then run on and thin until the effective sample is large enough.
+
+        ``sweep_cost`` is about the number of terms in a sweep. ``watched`` gives quantities × chain
+        × draw. They must be free of the user's units, so that the choice of thinning is too.
+        """
+        chains[0].advance(0, 0, 1, _views(_storage(chains, 1), 0))  # compiles within Ctrl-C's reach
+        for sweeps in warm_up:
+            retune(self._fill(chains, _storage(chains, sweeps), 0, 1, sweep_cost))
+        most_thin = int(np.clip(_MOST_EFFORT // sweep_cost, 10, 500))
+        efficiency = 0.7 if self.thorough else 0.45 if sweep_cost < _CHEAP_SWEEP else 0.25
+        kept, filled, thin = _storage(chains, self.draws), 0, 1
+        while True:
+            r_hat, ess = rough_mixing(watched(self._fill(chains, kept, filled, thin, sweep_cost)))
+            shortfall = efficiency * self.draws * self.chains / ess.min(initial=np.inf)
+            worst = r_hat.max(initial=1)
+            if (shortfall <= 1 and worst < R_HAT_LIMIT) or 2 * thin > most_thin:
+                return kept
+            factor = min(int(np.clip(np.ceil(1.2 * shortfall), 2, 12)), most_thin // thin)
+            thin, filled = thin * factor, self.draws // factor
+            if worst > _UNSETTLED:  # so all of that run was warm-up
+                retune(kept)
+                filled = 0
+            for path in (path for values in kept.values() for path in values):
+                path[:filled] = path[self.draws - 1 - factor * np.arange(filled)[::-1]]
+
+    def _fill(
+        self, chains: Sequence[Chain], kept: Draws, filled: int, thin: int, sweep_cost: int
+    ) -> Draws:
+        """Advance every chain until ``kept`` is full, from the draw ``filled`` on."""
+        first, last = filled * thin, next(iter(kept.values())).shape[1] * thin
+        done, stop = [0] * len(chains), threading.Event()
 
         def work(index: int) -> None:
-            for first, last in _chunks(sweeps, stop):
-                chains[index].advance(first, last, thin, views[index])
-                done[index] = last
+            for start, end in _chunks(first, last, max(1, _FIRST_CHUNK // sweep_cost), stop):
+                chains[index].advance(start, end, thin, _views(kept, index))
+                done[index] = end - first
 
+        if (last - first) * sweep_cost < _NOT_WORTH_A_THREAD:
+            for index in range(len(chains)):
+                work(index)
+            return kept
         with ThreadPoolExecutor(self.threads or thread_count()) as pool:
             try:
                 pending = {pool.submit(work, index) for index in range(len(chains))}
-                self._watch(pending, lambda: sum(done), sweeps * len(chains))
+                self._watch(pending, lambda: sum(done), (last - first) * len(chains))
             finally:
                 stop.set()
         return kept
 
-    def run_until_mixed(
-        self,
-        chains: Sequence[Chain],
-        watched: Callable[[Draws], np.ndarray],
-        sweep_cost: int,
-        retune: Callable[[Draws], None] | None = None,
-    ) -> Draws:
-        """Thin until the effective sample is a good part of the draws.
-
-        Each discarded run is more warm-up. ``watched`` gives quantities × chain × draw. They must
-        be free of the user's units, so that the choice of thinning is too. ``sweep_cost`` is about
-        the number of terms in a sweep.
-        """
-        most_thin = int(np.clip(_MOST_EFFORT // sweep_cost, 10, 300))
-        efficiency = 0.6 if self.thorough else 0.4 if sweep_cost < _CHEAP_SWEEP else 0.2
-        wanted = efficiency * self.draws * self.chains
-        thin = 1
-        for rerun in range(_MOST_RERUNS + 1):
-            kept = self.run(chains, self.draws, thin)
-            r_hat, bulk, tail = mixing(watched(kept))
-            shortfall = wanted / np.minimum(bulk, tail).min(initial=np.inf)
-            mixed = shortfall <= 1 and r_hat.max(initial=1) < R_HAT_LIMIT
-            if mixed or thin == most_thin or rerun == _MOST_RERUNS:
-                break
-            thin = min(most_thin, int(thin * np.clip(np.ceil(1.3 * shortfall), 2, 12)))
-            if retune:
-                retune(kept)
-            kept.clear()  # or two runs would be held at once
-        return kept
-
     def _watch(self, pending: set, done: Callable[[], int], total: int) -> None:
+        if not (pending := _still_running(pending, _BAR_DELAY_SECONDS)):
+            return
         from tqdm import tqdm
 
         hidden = not self.progress or bool(os.environ.get("TQDM_DISABLE"))
@@ -106,14 +116,11 @@ class Sampling:
             desc="Sampling",
             total=total,
             unit=" sweeps",
-            delay=_BAR_DELAY_SECONDS,
             leave=False,
             disable=hidden,
         ) as bar:
             while pending:
-                finished, pending = wait(pending, _CHUNK_SECONDS, FIRST_EXCEPTION)
-                for future in finished:
-                    future.result()
+                pending = _still_running(pending, _CHUNK_SECONDS)
                 bar.update(done() - bar.n)
 
 
@@ -122,13 +129,31 @@ def thread_count() -> int:
     return config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 
 
+def _still_running(pending: set, seconds: float) -> set:
+    """Wait in short steps, since on Windows a long one is deaf to Ctrl-C."""
+    for _ in range(round(seconds / _CHUNK_SECONDS)):
+        finished, pending = wait(pending, _CHUNK_SECONDS, FIRST_EXCEPTION)
+        for future in finished:
+            future.result()
+        if not pending:
+            break
+    return pending
+
+
+def _storage(chains: Sequence[Chain], draws: int) -> Draws:
+    return {name: _empty((len(chains), draws), each) for name, each in chains[0].shapes().items()}
+
+
+def _views(kept: Draws, chain: int) -> Draws:
+    return {name: values[chain] for name, values in kept.items()}
+
+
 def _empty(leading: tuple[int, int], each: tuple[int, ...] | np.dtype) -> np.ndarray:
     return np.empty(leading, each) if isinstance(each, np.dtype) else np.empty(leading + each)
 
 
-def _chunks(sweeps: int, stop: threading.Event) -> Iterator[tuple[int, int]]:
+def _chunks(first: int, sweeps: int, size: int, stop: threading.Event) -> Iterator[tuple[int, int]]:
     """Cut the sweeps into ranges that each take the caller about a tenth of a second."""
-    first, size = 0, 1
     while first < sweeps and not stop.is_set():
         last, began = min(sweeps, first + size), time.perf_counter()
         yield first, last

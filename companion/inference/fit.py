@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,7 @@ import pandas as pd
 
 from companion.checks import finite, listed
 from companion.inference import diagnostics
-from companion.inference.diagnostics import LEAST_ESS, R_HAT_LIMIT
+from companion.inference.mixing import LEAST_ESS, R_HAT_LIMIT, least_mixed, mixing
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -85,20 +86,20 @@ class Fit:
             raise ValueError(f"probability must lie between 0 and 1, not {probability!r}.")
         brief = [name for name, x in self.posterior.items() if not _MANY.intersection(x.dims)]
         shown = brief if brief and not full else list(self.posterior)
-        parts = [self._quantities(name) for name in shown]
-        values = np.concatenate([values for _, values in parts], dtype=float)
+        values = np.concatenate([self._quantities(name) for name in shown], dtype=float)
         flat = values.reshape(len(values), -1)
         table = {"mean": flat.mean(axis=1), "sd": (flat - flat[:, :1]).std(axis=1, ddof=1)}
         for level in ((1 - probability) / 2, (1 + probability) / 2):
             table[f"{100 * level:g}%"] = np.quantile(flat, level, axis=1)
-        table["r_hat"], table["ess_bulk"], table["ess_tail"] = diagnostics.mixing(values)
+        table["r_hat"], table["ess_bulk"], table["ess_tail"] = mixing(values)
         table["mcse"] = diagnostics.errors(values)
-        return pd.DataFrame(table, index=[label for labels, _ in parts for label in labels])
+        return pd.DataFrame(table, index=[label for name in shown for label in self._labels(name)])
 
     @property
     def converged(self) -> bool:
         """Whether R-hat is below 1.01 and the effective sample sizes are at least 400."""
-        return not self._doubts
+        r_hat, ess = self._checked[1:]
+        return bool((r_hat < R_HAT_LIMIT).all() and (ess >= LEAST_ESS).all())
 
     def forecast(
         self,
@@ -215,27 +216,30 @@ class Fit:
         """Return a stream that is the same on every call, and unrelated to the chains'."""
         return np.random.default_rng([*purpose.encode(), self.seed])
 
-    def _quantities(self, name: Hashable) -> tuple[list[str], np.ndarray]:
-        """Return a variable's labels, and its draws as quantities × chain × draw."""
-        variable = self.posterior[name]
-        values = np.moveaxis(variable.to_numpy().reshape(*self._shape, -1), 2, 0)
-        if variable.ndim == 2:
-            return [str(name)], values
-        labels = pd.MultiIndex.from_product([variable[dim].values for dim in variable.dims[2:]])
-        return [f"{name}[{', '.join(map(_short, label))}]" for label in labels], values
+    def _quantities(self, name: Hashable) -> np.ndarray:
+        """Return a variable's draws as quantities × chain × draw."""
+        values = self.posterior.variables[name].values
+        return values.reshape(*values.shape[:2], -1).transpose(2, 0, 1)
+
+    def _labels(self, name: Hashable) -> list[str]:
+        """Name those quantities."""
+        labels = product(*(self.posterior[dim].values for dim in self.posterior[name].dims[2:]))
+        return [f"{name}[{', '.join(map(_short, x))}]" if x else str(name) for x in labels]
 
     @cached_property
+    def _checked(self) -> tuple[dict, np.ndarray, np.ndarray]:
+        """Each variable's elements that are checked, with their R-hat and their smaller ESS."""
+        values = {name: self._quantities(name) for name in self.posterior}
+        picked = {name: least_mixed(each, _MOST_CHECKED) for name, each in values.items()}
+        r_hat, bulk, tail = mixing(np.concatenate([values[x][picked[x]] for x in values]))
+        return picked, r_hat, np.minimum(bulk, tail)
+
+    @property
     def _mixing(self) -> pd.DataFrame:
-        """The R-hat and the smaller ESS of each quantity that is checked."""
-        rows: list[tuple] = []
-        for name in self.posterior:
-            labels, values = self._quantities(name)
-            picked = diagnostics.least_mixed(values, _MOST_CHECKED)
-            r_hat, bulk, tail = diagnostics.mixing(values[picked].astype(float))
-            rows += zip(
-                [labels[index] for index in picked], r_hat, np.minimum(bulk, tail), strict=True
-            )
-        return pd.DataFrame(rows, columns=["name", "r_hat", "ess"])
+        """The same as a table."""
+        picked, r_hat, ess = self._checked
+        names = [np.array(self._labels(name))[places] for name, places in picked.items()]
+        return pd.DataFrame({"name": np.concatenate(names), "r_hat": r_hat, "ess": ess})
 
     @property
     def _doubts(self) -> str:

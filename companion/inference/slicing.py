@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from companion.inference.approximation import Approximation
+from companion.inference.approximation import Approximation, LogDensity
 from companion.inference.chains import Draws, Sampling
-from companion.inference.diagnostics import least_mixed
+from companion.inference.mixing import least_mixed
 
-_WARM_UP = (100, 200, 400)
+_WARM_UP = (100, 300)
 _WATCHED = 4  # of each kept quantity that has many elements
 
 
@@ -38,7 +38,19 @@ class SliceChain:
     def advance(self, first: int, last: int, thin: int, kept: Draws) -> None:
         """Run the sweeps from ``first`` up to ``last``, and keep every ``thin``-th."""
         ellipse = self.approximation.centre, self.approximation.root, self.position
-        self.kernel(self.rng, *self.arguments, *ellipse, first, last, thin, *kept.values())
+        scratch = np.empty((3, len(self.position)))
+        self.kernel(self.rng, *self.arguments, ellipse, scratch, first, last, thin, *kept.values())
+
+
+def on_rows(kernel: Callable[..., None], *arguments: Any) -> LogDensity:
+    """Wrap a kernel that fills a log density at some points. An overflow counts as no density."""
+
+    def log_density(points: np.ndarray) -> np.ndarray:
+        values = np.empty(len(points))
+        kernel(*arguments, points, values)
+        return np.where(values < np.inf, values, -np.inf)
+
+    return log_density
 
 
 def run_tuned(chains: Sequence[SliceChain], sampling: Sampling, sweep_cost: int) -> Draws:
@@ -50,9 +62,7 @@ def run_tuned(chains: Sequence[SliceChain], sampling: Sampling, sweep_cost: int)
         for chain, path in zip(chains, kept["points"], strict=True):
             chain.approximation, chain.position = approximation, approximation.whiten(path[-1])
 
-    for sweeps in _WARM_UP:
-        retune(sampling.run(chains, sweeps))
-    return sampling.run_until_mixed(chains, _watched, sweep_cost, retune)
+    return sampling.run_until_mixed(chains, sweep_cost, _WARM_UP, retune, _watched)
 
 
 def _watched(kept: Draws) -> np.ndarray:

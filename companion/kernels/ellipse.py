@@ -10,12 +10,13 @@ from collections.abc import Callable
 import numpy as np
 from numba import njit
 
-from companion.kernels import kernel
+from companion.kernels import inner
 
 DEGREES = 8.0
+_HOP = 0.65 * math.pi
 
 
-@kernel
+@inner
 def squared_length(position: np.ndarray) -> float:
     """Return the squared distance from the approximation's centre."""
     total = 0.0
@@ -24,13 +25,13 @@ def squared_length(position: np.ndarray) -> float:
     return total
 
 
-@kernel
+@inner
 def log_student(position: np.ndarray) -> float:
     """Return the approximation's log density, up to a constant."""
     return -0.5 * (DEGREES + len(position)) * math.log1p(squared_length(position) / DEGREES)
 
 
-@kernel
+@inner
 def draw_axis(rng: np.random.Generator, position: np.ndarray, axis: np.ndarray) -> None:
     """Draw the ellipse's second axis, writing the t as a scale mixture of normals."""
     mixing = rng.standard_gamma(0.5 * (DEGREES + len(position)))
@@ -39,7 +40,7 @@ def draw_axis(rng: np.random.Generator, position: np.ndarray, axis: np.ndarray) 
         axis[index] = sd * rng.standard_normal()
 
 
-@kernel
+@inner
 def turn(position: np.ndarray, axis: np.ndarray, angle: float, out: np.ndarray) -> None:
     """Fill ``out`` with the point at this angle on the ellipse."""
     cosine, sine = math.cos(angle), math.sin(angle)
@@ -47,7 +48,7 @@ def turn(position: np.ndarray, axis: np.ndarray, angle: float, out: np.ndarray) 
         out[index] = cosine * position[index] + sine * axis[index]
 
 
-@kernel
+@inner
 def colour(centre: np.ndarray, root: np.ndarray, position: np.ndarray, out: np.ndarray) -> None:
     """Undo the whitening. ``root`` is the lower Cholesky factor of the covariance."""
     for row in range(len(out)):
@@ -57,42 +58,50 @@ def colour(centre: np.ndarray, root: np.ndarray, position: np.ndarray, out: np.n
         out[row] = value
 
 
+@inner
+def copy(source: np.ndarray, out: np.ndarray) -> None:
+    """Fill ``out`` from the start of ``source``. A slice assignment takes seconds to compile."""
+    for index in range(len(out)):
+        out[index] = source[index]
+
+
 # Inlined, because a kernel that is handed a function is otherwise never cached.
 @njit(inline="always")
 def slice_step(
     log_density: Callable,
     state: tuple,
     rng: np.random.Generator,
-    centre: np.ndarray,
-    root: np.ndarray,
-    position: np.ndarray,
-    point: np.ndarray,
+    ellipse: tuple,
     scratch: np.ndarray,
     height: float,
+    hops: int,
 ) -> float:
-    """Move ``position``, and fill ``point``. The last call of ``log_density`` is at that point.
+    """Move the position, and leave its point in ``scratch[2]``, where ``log_density`` last ran.
 
+    ``ellipse`` has the approximation's centre and root, and the position.
     ``height`` is the log of the density over its approximation at the position, or NaN if that is
-    out of date. The new height is returned.
+    out of date. The new height is returned. First come some ``hops``: Metropolis steps to a little
+    past a quarter turn, which cost one evaluation each and forget the position if they succeed.
     """
-    axis, trial = scratch[0], scratch[1]
-    draw_axis(rng, position, axis)
-    depth = rng.standard_exponential()
-    angle = 2.0 * math.pi * rng.random()
-    low, high = angle - 2.0 * math.pi, angle
-    searching = True
-    while searching:
-        staying = math.isnan(height) or high - low < 1e-12
-        turn(position, axis, 0.0 if staying else angle, trial)
-        colour(centre, root, trial, point)
-        value = log_density(point, state) - log_student(trial)
-        if math.isnan(height):
-            height = -math.inf if math.isnan(value) else value
-        elif staying or height - depth < value < math.inf:
-            height, searching = value, False
-        else:
-            low, high = (angle, high) if angle < 0.0 else (low, angle)
-            angle = low + (high - low) * rng.random()
-    for index in range(len(position)):
-        position[index] = trial[index]
+    centre, root, position = ellipse
+    axis, trial, point = scratch[0], scratch[1], scratch[2]
+    for hop in range(hops + 1):
+        draw_axis(rng, position, axis)
+        depth = rng.standard_exponential()
+        angle = _HOP if hop < hops else 2.0 * math.pi * rng.random()
+        low, high = angle - 2.0 * math.pi, angle
+        searching = True
+        while searching:
+            staying = math.isnan(height) or high - low < 1e-12
+            turn(position, axis, 0.0 if staying else angle, trial)
+            colour(centre, root, trial, point)
+            value = log_density(point, state) - log_student(trial)
+            if math.isnan(height):
+                height = -math.inf if math.isnan(value) else value
+            elif staying or height - depth < value < math.inf:
+                height, searching = value, False
+                copy(trial, position)
+            else:
+                low, high = (angle, high) if angle < 0.0 else (low, angle)
+                angle, searching = low + (high - low) * rng.random(), hop == hops
     return height

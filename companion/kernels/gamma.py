@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
-from companion.kernels import kernel
+from companion.kernels import inner, simd, vectorised
+
+_FEW_EVENTS = 12.0  # whose product is cheaper than two log gammas
 
 
-@kernel
+@inner
 def draw_log_gamma(rng: np.random.Generator, shape: float) -> float:
     """Draw the log of a Gamma(shape, 1) variable, which itself underflows at small shapes."""
     if shape >= 1.0:
@@ -15,12 +17,12 @@ def draw_log_gamma(rng: np.random.Generator, shape: float) -> float:
     return math.log(rng.standard_gamma(shape + 1.0)) - rng.standard_exponential() / shape
 
 
-@kernel
+@inner
 def log_rising(shape: float, events: float) -> float:
     """Return log Γ(shape + events) − log Γ(shape), for a whole number of events."""
     if events == 0.0:
         return 0.0
-    if events <= 12.0 and shape < 1e20:
+    if events <= _FEW_EVENTS and shape < 1e20:
         product = shape
         for step in range(1, int(events)):
             product *= shape + step
@@ -36,7 +38,7 @@ def log_rising(shape: float, events: float) -> float:
     )
 
 
-@kernel
+@inner
 def log_growth(rate: float, log_rate: float, load: float) -> float:
     """Return log(1 + load / rate), also where ``rate`` has underflowed and only its log is left."""
     if load == 0.0:
@@ -45,14 +47,47 @@ def log_growth(rate: float, log_rate: float, load: float) -> float:
     return math.log1p(ratio) if ratio < 1e200 else math.log(load) - log_rate
 
 
-@kernel
+@inner
 def log_marginal(shape: float, rate: float, log_rate: float, events: float, load: float) -> float:
     """Return log E[r^events exp(−r load)] for r ~ Gamma(shape, rate)."""
     growth = log_growth(rate, log_rate, load)
     return log_rising(shape, events) - shape * growth - events * (log_rate + growth)
 
 
-@kernel
+@inner
+def total_log_marginal(
+    shapes: np.ndarray, log_rate: float, events: np.ndarray, load: np.ndarray, count: int
+) -> float:
+    """Return the sum of ``log_marginal`` over the first loads, which share the gamma's rate."""
+    total, product = _total_decay(shapes, log_rate, events, load, count), 1.0
+    if not abs(total) < math.inf:  # as when the rate has underflowed
+        total, rate = 0.0, math.exp(log_rate)
+        for index in range(count):
+            total += log_marginal(shapes[index], rate, log_rate, events[index], load[index])
+        return total
+    for index in range(count):
+        if events[index] > _FEW_EVENTS or not 1e-100 < shapes[index] < 1e12:
+            total += log_rising(shapes[index], events[index])
+            continue
+        for step in range(int(events[index])):
+            product *= shapes[index] + step
+        if not 1e-100 < product < 1e100:  # one log for many terms
+            total, product = total + math.log(product), 1.0
+    return total + math.log(product)
+
+
+@vectorised
+def _total_decay(
+    shapes: np.ndarray, log_rate: float, events: np.ndarray, load: np.ndarray, count: int
+) -> float:
+    total, scale = 0.0, math.exp(-log_rate)
+    for index in range(count):
+        growth = simd.log1p(load[index] * scale)
+        total -= (shapes[index] + events[index]) * growth + events[index] * log_rate
+    return total
+
+
+@inner
 def log_any_event(expected: float) -> float:
     """Return the log chance that a Poisson count with this mean is not zero."""
     return math.log(-math.expm1(-expected))

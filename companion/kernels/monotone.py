@@ -3,218 +3,170 @@
 Step 0 is the floor, and step b lies between cells b − 1 and b. Nothing is drawn per failure: the
 likelihood is a few terms, each a function of a weighted sum of the steps. A term is either a
 cell's exact failures, or like failures in one window between inspections.
+
+``fixed`` has the design (covariates × settings), each setting's exact failures and its time at
+risk in each cell, the priors, each term's setting (−1 for exact failures), each term's running
+weight at every cell's end, and the log prior of each turning point (empty if that is fixed).
 """
 
 import math
 
 import numpy as np
 
-from companion.kernels import kernel
-from companion.kernels.ellipse import slice_step
-from companion.kernels.gamma import log_any_event
+from companion.kernels import inner, kernel, simd, vectorised
+from companion.kernels.ellipse import copy, slice_step
+from companion.kernels.loads import fill_linear
 from companion.kernels.priors import unpack
+from companion.kernels.trading import (
+    LOAD,
+    LOG_SIZE,
+    PRICE,
+    PRIOR_RATE,
+    RISK,
+    SHAPE,
+    SIZE,
+    TRIAL,
+    VALUE,
+    fill_values,
+    log_terms,
+    move_steps,
+)
 
-TERM = np.dtype([("count", np.float64), ("setting", np.int64)])  # setting −1 marks exact failures
-STEP = np.dtype([("shape", np.float64), ("rate", np.float64), ("log_size", np.float64)])
 TURN, LOG_SCALE = range(2)
 SCALE_SD = 2.0  # of the log of the steps' learned scale
+_LINEAR, _RISK, _SURVIVED = range(3)  # of a setting
 
 
-@kernel
-def _weight(before: np.ndarray, row: int, step: int, turn: int) -> float:
-    """Return how much of a row's total lies under a step. ``before`` has its running sums."""
-    return before[row, step] if 0 < step <= turn else before[row, -1] - before[row, step]
-
-
-@kernel
-def _log_term(count: float, setting: int, risks: np.ndarray, value: float) -> float:
-    return count * (math.log(value) if setting < 0 else log_any_event(risks[setting] * value))
-
-
-@kernel
-def _fill_values(
-    before: np.ndarray, steps: np.ndarray, turn: int, log_factor: float, values: np.ndarray
-) -> None:
-    """Fill each row's weighted sum of the steps, with all but the floor scaled by a factor."""
-    values[:] = 0.0
-    for step in range(len(steps)):
-        size = math.exp(steps[step].log_size + (log_factor if step else 0.0))
-        for row in range(len(values)):
-            values[row] += size * _weight(before, row, step, turn)
-
-
-@kernel
-def _log_likelihood(terms: np.ndarray, risks: np.ndarray, values: np.ndarray) -> float:
-    """The last value is the load: the cumulative hazard that all the units survived."""
-    total = -values[-1]
-    for row in range(len(terms)):
-        total += _log_term(terms[row].count, terms[row].setting, risks, values[row])
-    return total
-
-
-@kernel
+@inner
 def log_density(point: np.ndarray, state: tuple) -> float:
-    """Return the effects' log posterior given the steps, and refill the settings' risks."""
-    design, failures, priors, terms, steps = state[0]
-    parameters, risks, survived, values = state[1]
+    """Return the effects' log posterior given the steps, and refill the risks."""
+    design, failures, _, priors, setting_of, _, _ = state[0]
+    parameters, settings, _, (terms, steps, _) = state[1]
     total = unpack(priors, point, parameters)
-    for setting in range(len(design)):
-        linear = 0.0
-        for column in range(design.shape[1]):
-            linear += design[setting, column] * parameters[1 + column]
-        risks[setting] = math.exp(linear)
-        total += failures[setting] * linear - risks[setting] * survived[setting]
-    for row in range(len(terms)):
-        if terms[row].setting >= 0:
-            total += _log_term(terms[row].count, terms[row].setting, risks, values[row])
+    fill_linear(design, parameters, settings[_LINEAR])
+    total += _log_settings(settings[_LINEAR], settings[_RISK], failures, settings[_SURVIVED])
+    for term in range(len(setting_of)):
+        terms[RISK, term] = 1.0 if setting_of[term] < 0 else settings[_RISK, setting_of[term]]
+    total += log_terms(terms, 1.0)
     if priors[-2].given:  # so the steps' priors hold with the covariates at 0
-        for step in steps:
-            total -= step.shape * parameters[-2] + step.rate * math.exp(
-                step.log_size - parameters[-2]
-            )
+        scale = math.exp(-parameters[-2])
+        for step in range(steps.shape[1]):
+            total -= steps[SHAPE, step] * parameters[-2]
+            total -= steps[PRIOR_RATE, step] * steps[SIZE, step] * scale
     return total
 
 
-@kernel
-def _logs_of_shares(uniform: float, first: float, second: float) -> tuple[float, float, float]:
-    """Map (0, 1) to the logs of a share and of the rest, much as a Beta(first, second) would.
-
-    Also returns the log slope of the log odds.
-    """
-    middle = second / (first + second)
-    power, part = (
-        (first, uniform / middle) if uniform < middle else (second, (1 - uniform) / (1 - middle))
-    )
-    small = math.log(part) / power - math.log(2.0)
-    large = math.log1p(-math.exp(small))
-    slope = -math.log(power * (uniform if uniform < middle else 1 - uniform)) - large
-    return (small, large, slope) if uniform < middle else (large, small, slope)
+@vectorised
+def _log_settings(
+    linear: np.ndarray, risks: np.ndarray, failures: np.ndarray, survived: np.ndarray
+) -> float:
+    total = 0.0
+    for setting in range(len(risks)):
+        risks[setting] = simd.exp(linear[setting])
+        total += failures[setting] * linear[setting] - risks[setting] * survived[setting]
+    return total
 
 
-@kernel
-def _trade(rng: np.random.Generator, one: int, other: int, turn: int, state: tuple) -> None:
-    """Share two steps' sum anew, by slice sampling. A step paired with itself is redrawn."""
-    terms, before, risks, values, steps, rates, touched, weights = state
-    alone, load = one == other, len(terms)
-    log_one, log_other = steps[one].log_size, 0.0 if alone else steps[other].log_size
-    log_sum = np.logaddexp(log_one, log_other)
-    size_one, size_other = math.exp(log_one), 0.0 if alone else math.exp(log_other)
-    count = 0
-    for row in range(load + 1):
-        first = _weight(before, row, one, turn)
-        second = 0.0 if alone else _weight(before, row, other, turn)
-        if first != second or row == load:
-            touched[count], weights[count, 0], weights[count, 1] = row, first, second
-            weights[count, 2] = max(values[row] - first * size_one - second * size_other, 0.0)
-            count += 1
-    cost_one, cost_other = rates[one] + weights[count - 1, 0], rates[other] + weights[count - 1, 1]
-    first, second = min(steps[one].shape, 1.0), 1.0 if alone else min(steps[other].shape, 1.0)
-    middle = second / (first + second)
-    if log_one < log_other:
-        start = middle * math.exp(first * (log_one - log_sum + math.log(2.0)))
-    else:
-        start = 1 - (1 - middle) * math.exp(second * (log_other - log_sum + math.log(2.0)))
-    start = min(max(start, 1e-300), 1 - 1e-16)
-
-    uniform, low, high, level = start, 0.0, 1.0, math.nan
-    while high - low > 1e-15:
-        share, rest, height = _logs_of_shares(uniform, first, second)
-        log_one, log_other = (
-            (share - rest, -math.inf) if alone else (log_sum + share, log_sum + rest)
-        )
-        size_one, size_other = math.exp(log_one), math.exp(log_other)
-        height += steps[one].shape * log_one - cost_one * size_one - cost_other * size_other
-        height += 0.0 if alone else steps[other].shape * log_other
-        for index in range(count - 1):
-            value = (
-                weights[index, 2] + weights[index, 0] * size_one + weights[index, 1] * size_other
-            )
-            term = terms[touched[index]]
-            height += _log_term(term.count, term.setting, risks, value)
-        if math.isnan(level):
-            level = -math.inf if math.isnan(height) else height - rng.standard_exponential()
-        elif height > level:
-            steps[other].log_size = log_other
-            steps[one].log_size = log_one
-            for index in range(count):
-                rise = weights[index, 0] * size_one + weights[index, 1] * size_other
-                values[touched[index]] = weights[index, 2] + rise
-            return
-        else:
-            low, high = (uniform, high) if uniform < start else (low, uniform)
-        uniform = low + (high - low) * rng.random()
+@vectorised
+def _dot(first: np.ndarray, second: np.ndarray) -> float:
+    total = 0.0
+    for index in range(len(first)):
+        total += first[index] * second[index]
+    return total
 
 
-@kernel
-def _rescale(rng: np.random.Generator, hidden: np.ndarray, state: tuple) -> None:
-    """Move the steps' learned scale: first alone, and then together with the steps."""
-    terms, before, risks, values, steps, _, _, _ = state
-    shapes, sizes = 0.0, 0.0
-    for step in steps[1:]:
-        shapes, sizes = shapes + step.shape, sizes + step.rate * math.exp(step.log_size)
-    for tries in range(4):
+@inner
+def _fill_weights(before: np.ndarray, turn: int, weights: np.ndarray) -> None:
+    """Fill steps × terms of how much of each term's total lies under each step."""
+    for step in range(len(weights)):
+        for term in range(weights.shape[1]):
+            own = before[step, term]
+            weights[step, term] = own if 0 < step <= turn else before[-1, term] - own
+
+
+@inner
+def _fill_loads(lived: np.ndarray, turn: int, loads: np.ndarray) -> None:
+    """Fill the same for the time that all units survived, from each cell's."""
+    total = 0.0
+    for step in range(len(loads) - 1, -1, -1):
+        total += lived[step]
+        loads[step] = total
+    total = 0.0
+    for step in range(1, turn + 1):
+        total += lived[step - 1]
+        loads[step] = total
+
+
+@inner
+def _fill_hazards(sizes: np.ndarray, turn: int, out: np.ndarray) -> None:
+    out[turn] = sizes[0]
+    for cell in range(turn + 1, len(sizes)):
+        out[cell] = out[cell - 1] + sizes[cell]
+    for cell in range(turn - 1, -1, -1):
+        out[cell] = out[cell + 1] + sizes[cell + 1]
+
+
+@inner
+def _rescale(rng: np.random.Generator, hidden: np.ndarray, trading: tuple) -> None:
+    """Move the steps' learned scale: first alone, and then together with all but the floor."""
+    terms, steps, weights = trading
+    shapes, sizes, load = 0.0, 0.0, 0.0
+    for step in range(1, steps.shape[1]):
+        shapes += steps[SHAPE, step]
+        sizes += steps[PRIOR_RATE, step] * steps[SIZE, step]
+        load += steps[LOAD, step] * steps[SIZE, step]
+    for tries in range(3):
         old, move = hidden[LOG_SCALE], rng.standard_normal()
         gain = (old**2 - (old + move) ** 2) / (2 * SCALE_SD**2) + rng.standard_exponential()
-        if tries < 3:
+        if tries < 2:
             gain -= shapes * move + sizes * (math.exp(-old - move) - math.exp(-old))
         else:
-            gain -= _log_likelihood(terms, risks, values)
-            _fill_values(before, steps, int(hidden[TURN]), move, values)
-            gain += _log_likelihood(terms, risks, values)
+            gain -= log_terms(terms, 1.0) + load * math.expm1(move)
+            for term in range(terms.shape[1]):
+                floor = steps[SIZE, 0] * weights[0, term]
+                terms[VALUE, term] = floor + max(terms[VALUE, term] - floor, 0.0) * math.exp(move)
+            gain += log_terms(terms, 1.0)
         if gain > 0.0:
             hidden[LOG_SCALE] += move
-            for step in steps[1:]:
-                step.log_size += move if tries == 3 else 0.0
+            for step in range(1, steps.shape[1] if tries == 2 else 0):
+                steps[LOG_SIZE, step] += move
+                steps[SIZE, step] = math.exp(steps[LOG_SIZE, step])
 
 
-@kernel
-def _turn(
-    rng: np.random.Generator, hidden: np.ndarray, log_turns: np.ndarray, state: tuple
-) -> None:
-    """Redraw the turning point from all its places, given the steps' sizes."""
-    terms, before, risks, values, steps, _, _, _ = state
+@inner
+def _turn(rng: np.random.Generator, fixed: tuple, lived: np.ndarray, trading: tuple) -> int:
+    """Draw the turning point from all its places, given the steps' sizes. Spoils the weights."""
+    before, log_turns = fixed[5], fixed[6]
+    terms, steps, rising = trading
     # The falling and the rising steps are added up apart, so that nothing cancels.
-    rising = np.zeros((len(steps), len(values)))
-    for step in range(len(steps) - 1, 0, -1):
-        size = math.exp(steps[step].log_size)
-        for row in range(len(values)):
-            rising[step - 1, row] = rising[step, row] + size * _weight(before, row, step, 0)
-    falling, best = np.zeros(len(values)), -math.inf
-    for turn in range(len(steps)):
-        size = math.exp(steps[turn].log_size)
-        for row in range(len(values)):
-            falling[row] += size * _weight(before, row, turn, turn)
-            values[row] = falling[row] + rising[turn, row]
-        score = log_turns[turn] + _log_likelihood(terms, risks, values)
+    falling = terms[TRIAL]
+    for term in range(terms.shape[1]):
+        rising[-1, term], falling[term] = 0.0, steps[SIZE, 0] * before[-1, term]
+    for step in range(len(rising) - 1, 0, -1):
+        for term in range(terms.shape[1]):
+            above = before[-1, term] - before[step, term]
+            rising[step - 1, term] = rising[step, term] + steps[SIZE, step] * above
+    best, chosen = -math.inf, 0
+    for turn in range(len(rising)):
+        for term in range(terms.shape[1]):
+            falling[term] += steps[SIZE, turn] * before[turn, term]
+            terms[VALUE, term] = falling[term] + rising[turn, term]
+        _fill_loads(lived, turn, steps[LOAD])
+        score = log_turns[turn] + log_terms(terms, 1.0) - _dot(steps[LOAD], steps[SIZE])
         score -= math.log(rng.standard_exponential())
         if score > best:
-            best, hidden[TURN] = score, turn
-
-
-@kernel
-def _hazards(steps: np.ndarray, turn: int, out: np.ndarray) -> None:
-    out[turn] = math.exp(steps[0].log_size)
-    for cell in range(turn + 1, len(steps)):
-        out[cell] = out[cell - 1] + math.exp(steps[cell].log_size)
-    for cell in range(turn - 1, -1, -1):
-        out[cell] = out[cell + 1] + math.exp(steps[cell + 1].log_size)
+            best, chosen = score, turn
+    return chosen
 
 
 @kernel
 def advance(
     rng: np.random.Generator,
-    design: np.ndarray,
-    failures: np.ndarray,
-    at_risk: np.ndarray,
-    priors: np.ndarray,
-    terms: np.ndarray,
-    log_turns: np.ndarray,
-    before: np.ndarray,
-    steps: np.ndarray,
+    fixed: tuple,
+    work: tuple,
     hidden: np.ndarray,
-    centre: np.ndarray,
-    root: np.ndarray,
-    position: np.ndarray,
+    ellipse: tuple,
+    scratch: np.ndarray,
     first: int,
     last: int,
     thin: int,
@@ -223,57 +175,40 @@ def advance(
     kept_hazard: np.ndarray,
     kept_turn: np.ndarray,
 ) -> None:
-    """Run the sweeps from ``first`` up to ``last``, and keep every ``thin``-th.
-
-    ``at_risk`` is settings × cells of time survived. ``before`` has a row of running sums over
-    the cells for each term, and a last one for the load. ``log_turns`` is empty if the turning
-    point is fixed.
-    """
-    cells = len(steps)
-    parameters, point, scratch = (
-        np.empty(len(priors)),
-        np.empty_like(centre),
-        np.empty((2, len(centre))),
-    )
-    risks, survived, hazard = np.empty(len(design)), np.empty(len(design)), np.empty(cells)
-    values, rates = np.empty(len(before)), np.empty(cells)
-    effects = (design, failures, priors, terms, steps), (parameters, risks, survived, values)
-    touched, weights = np.empty(len(before), np.int64), np.empty((len(before), 3))
-    state = terms, before, risks, values, steps, rates, touched, weights
+    """Run the sweeps from ``first`` up to ``last``, and keep every ``thin``-th."""
+    _, _, at_risk, priors, _, before, log_turns = fixed
+    parameters, settings, cells, trading = work
+    terms, steps, weights = trading
+    state, hazard, lived, turn = (fixed, work), cells[0], cells[1], int(hidden[TURN])
+    _fill_weights(before, turn, weights)
     for sweep in range(first, last):
-        turn = int(hidden[TURN])
-        _hazards(steps, turn, hazard)
-        _fill_values(before, steps, turn, 0.0, values)
-        survived[:] = 0.0
-        for setting in range(len(design)):
-            for cell in range(cells):
-                survived[setting] += at_risk[setting, cell] * hazard[cell]
-        slice_step(log_density, effects, rng, centre, root, position, point, scratch, math.nan)
-        before[-1] = 0.0
-        for setting in range(len(design)):
-            for cell in range(cells):
-                before[-1, cell + 1] += risks[setting] * at_risk[setting, cell]
-        for cell in range(cells):
-            before[-1, cell + 1] += before[-1, cell]
-            shift = parameters[-2] if priors[-2].given else hidden[LOG_SCALE] * (cell > 0)
-            rates[cell] = steps[cell].rate * math.exp(-shift)
-        _fill_values(before, steps, turn, 0.0, values)
-
-        for one in range(cells):
-            # Near pairs move a jump, and far ones move a plateau. A step alone changes the sum.
-            _trade(rng, one, (one + 1) % cells, turn, state)
-            _trade(rng, one, (one + int(cells ** rng.random()) + 1) % cells, turn, state)
-            if rng.random() < 0.25:
-                _trade(rng, one, one, turn, state)
+        fill_values(trading)
+        _fill_hazards(steps[SIZE], turn, hazard)
+        for setting in range(len(at_risk)):
+            settings[_SURVIVED, setting] = _dot(at_risk[setting], hazard)
+        if scratch.shape[1]:
+            slice_step(log_density, state, rng, ellipse, scratch, math.nan, 0)
+        elif sweep == first:
+            log_density(scratch[2], state)
+        scale = math.exp(-parameters[-2] if priors[-2].given else -hidden[LOG_SCALE])
+        for cell in range(len(lived)):
+            lived[cell] = 0.0
+        for setting in range(len(at_risk)):
+            for cell in range(len(lived)):
+                lived[cell] += settings[_RISK, setting] * at_risk[setting, cell]
+        _fill_loads(lived, turn, steps[LOAD])
+        for step in range(len(lived)):
+            rate = steps[PRIOR_RATE, step] * (scale if step > 0 or priors[-2].given else 1.0)
+            steps[PRICE, step] = rate + steps[LOAD, step]
+        move_steps(rng, trading)
         if not priors[-2].given:
-            _rescale(rng, hidden, state)
+            _rescale(rng, hidden, trading)
         if len(log_turns):
-            _turn(rng, hidden, log_turns, state)
+            hidden[TURN] = turn = _turn(rng, fixed, lived, trading)
+            _fill_weights(before, turn, weights)
         if (sweep + 1) % thin == 0:
             draw = sweep // thin
-            for index in range(len(point)):
-                kept_points[draw, index] = point[index]
-            for index in range(len(parameters)):
-                kept_parameters[draw, index] = parameters[index]
-            _hazards(steps, int(hidden[TURN]), kept_hazard[draw])
-            kept_turn[draw] = hidden[TURN]
+            copy(scratch[2], kept_points[draw])
+            copy(parameters, kept_parameters[draw])
+            _fill_hazards(steps[SIZE], turn, kept_hazard[draw])
+            kept_turn[draw] = turn

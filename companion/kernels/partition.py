@@ -1,135 +1,108 @@
-"""Which units share a rate, with the rates integrated out.
+"""Which units share a rate.
 
-Groups are numbered from 0 without holes. A group's row holds its size, events and load.
+Groups are numbered from 0 without holes. ``groups`` has a row for each of the fields below.
 """
 
 import math
 
 import numpy as np
 
-from companion.kernels import kernel
-from companion.kernels.gamma import draw_log_gamma, log_growth, log_marginal
+from companion.kernels import inner, simd
+from companion.kernels.gamma import draw_log_gamma, log_growth, log_marginal, total_log_marginal
 
-SIZE, EVENTS, LOAD, LOG_RATE = range(4)
+SIZE, EVENTS, LOAD, LOG_RATE, RATE, SPARE = range(6)
+FIELDS = 6
 
 
-@kernel
+@inner
 def pool(label: np.ndarray, events: np.ndarray, load: np.ndarray, groups: np.ndarray) -> int:
     """Sum the units into their groups, and return the number of groups."""
-    count = label.max() + 1
-    groups[:count] = 0.0
+    count = 0
     for unit in range(len(label)):
-        groups[label[unit], SIZE] += 1.0
-        groups[label[unit], EVENTS] += events[unit]
-        groups[label[unit], LOAD] += load[unit]
+        count = max(count, label[unit] + 1)
+    for group in range(count):
+        groups[SIZE, group] = groups[EVENTS, group] = groups[LOAD, group] = 0.0
+    for unit in range(len(label)):
+        groups[SIZE, label[unit]] += 1.0
+        groups[EVENTS, label[unit]] += events[unit]
+        groups[LOAD, label[unit]] += load[unit]
     return count
 
 
-@kernel
+@inner
 def pooled_log_marginal(groups: np.ndarray, count: int, shape: float, log_rate: float) -> float:
     """Integrate each group's rate against the base distribution."""
-    rate = math.exp(log_rate)
-    total = 0.0
     for group in range(count):
-        total += log_marginal(shape, rate, log_rate, groups[group, EVENTS], groups[group, LOAD])
-    return total
+        groups[SPARE, group] = shape
+    return total_log_marginal(groups[SPARE], log_rate, groups[EVENTS], groups[LOAD], count)
 
 
-@kernel
+@inner
 def choose(rng: np.random.Generator, weights: np.ndarray, count: int) -> int:
     """Draw an index below ``count`` from cumulative weights."""
-    point = rng.random() * weights[count - 1]
-    for index in range(count - 1):
-        if point < weights[index]:
-            return index
-    return count - 1
+    point, index = rng.random() * weights[count - 1], 0
+    for other in range(count - 1):
+        index += weights[other] <= point
+    return index
 
 
-@kernel
+@inner
+def draw_rates(
+    rng: np.random.Generator,
+    groups: np.ndarray,
+    first: int,
+    last: int,
+    shape: float,
+    log_rate: float,
+) -> None:
+    """Draw some groups' rates from their gamma posteriors."""
+    rate = math.exp(log_rate)
+    for group in range(first, last):
+        posterior_log_rate = log_rate + log_growth(rate, log_rate, groups[LOAD, group])
+        draw = draw_log_gamma(rng, shape + groups[EVENTS, group]) - posterior_log_rate
+        groups[LOG_RATE, group], groups[RATE, group] = draw, math.exp(min(draw, 700.0))
+
+
+@inner
 def regroup(
     rng: np.random.Generator,
     label: np.ndarray,
     events: np.ndarray,
     load: np.ndarray,
     groups: np.ndarray,
+    count: int,
     shape: float,
     log_rate: float,
     log_opening: np.ndarray,
 ) -> None:
-    """Redraw each unit's group given all the others'.
+    """Redraw each unit's group, given the others' and the groups' rates. Then ``pool`` again.
 
     ``log_opening[k]`` is the prior weight of a new group beside k others, where an old group
     weighs its size. It is the log concentration, or its average if that is unknown.
     """
+    draw_rates(rng, groups, 0, count, shape, log_rate)
+    sizes, log_rates, rates, weights = groups[SIZE], groups[LOG_RATE], groups[RATE], groups[SPARE]
     rate = math.exp(log_rate)
-    count = pool(label, events, load, groups)
-    for group in range(count):
-        groups[group, LOG_RATE] = log_rate + log_growth(rate, log_rate, groups[group, LOAD])
-    weights = np.empty(len(label) + 1)
     for unit in range(len(label)):
         old = label[unit]
-        label[unit] = -1
-        groups[old, SIZE] -= 1.0
-        if groups[old, SIZE] == 0.0:
+        sizes[old] -= 1.0
+        if sizes[old] == 0.0:
             count -= 1
-            for column in range(4):
-                groups[old, column] = groups[count, column]
+            sizes[old], log_rates[old], rates[old] = sizes[count], log_rates[count], rates[count]
             for other in range(len(label)):
-                if label[other] == count:
-                    label[other] = old
-        else:
-            groups[old, EVENTS] -= events[unit]
-            groups[old, LOAD] -= load[unit]
-            if groups[old, LOAD] < 1e-4 * load[unit]:
-                # The subtraction has cancelled the digits that matter, so add up afresh.
-                groups[old, LOAD] = 0.0
-                for other in range(len(label)):
-                    if label[other] == old:
-                        groups[old, LOAD] += load[other]
-            groups[old, LOG_RATE] = log_rate + log_growth(rate, log_rate, groups[old, LOAD])
-
+                label[other] = old if label[other] == count else label[other]
         top = log_opening[count] + log_marginal(shape, rate, log_rate, events[unit], load[unit])
-        weights[count] = top
-        groups[count, SIZE] = 1.0
+        weights[count], sizes[count] = top, 1.0
         for group in range(count):
-            weights[group] = log_marginal(
-                shape + groups[group, EVENTS],
-                rate + groups[group, LOAD],
-                groups[group, LOG_RATE],
-                events[unit],
-                load[unit],
-            )
+            weights[group] = events[unit] * log_rates[group] - load[unit] * rates[group]
             top = max(top, weights[group])
         total = 0.0
         for group in range(count + 1):
-            total += groups[group, SIZE] * math.exp(weights[group] - top)
+            total += sizes[group] * simd.exp(weights[group] - top)
             weights[group] = total
-
         new = label[unit] = choose(rng, weights, count + 1)
         if new == count:
             count += 1
-            groups[new, SIZE] = groups[new, EVENTS] = groups[new, LOAD] = 0.0
-        groups[new, SIZE] += 1.0
-        groups[new, EVENTS] += events[unit]
-        groups[new, LOAD] += load[unit]
-        groups[new, LOG_RATE] = log_rate + log_growth(rate, log_rate, groups[new, LOAD])
-
-
-@kernel
-def draw_rates(
-    rng: np.random.Generator,
-    label: np.ndarray,
-    groups: np.ndarray,
-    count: int,
-    shape: float,
-    log_rate: float,
-    out: np.ndarray,
-) -> None:
-    """Draw each group's log rate from its gamma posterior, and hand it to the group's units."""
-    rate = math.exp(log_rate)
-    for group in range(count):
-        posterior_log_rate = log_rate + log_growth(rate, log_rate, groups[group, LOAD])
-        draw = draw_log_gamma(rng, shape + groups[group, EVENTS])
-        groups[group, LOG_RATE] = draw - posterior_log_rate
-    for unit in range(len(label)):
-        out[unit] = groups[label[unit], LOG_RATE]
+            sizes[new], groups[EVENTS, new], groups[LOAD, new] = 0.0, events[unit], load[unit]
+            draw_rates(rng, groups, new, count, shape, log_rate)
+        sizes[new] += 1.0

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from companion.kernels import kernel
+from companion.kernels import inner, kernel
 
 FIXED, NORMAL, GAMMA, INVERSE_GAMMA, LOG_NORMAL = range(5)
 
@@ -22,7 +22,7 @@ PRIOR = np.dtype(
 )
 
 
-@kernel
+@inner
 def log_prior_of_log(family: int, first: float, second: float, log_value: float) -> float:
     """Return the unnormalised density of the log of a positive parameter."""
     if family == NORMAL:
@@ -34,7 +34,7 @@ def log_prior_of_log(family: int, first: float, second: float, log_value: float)
     return -0.5 * ((log_value - first) / second) ** 2
 
 
-@kernel
+@inner
 def rate_shift(priors: np.ndarray, parameters: np.ndarray) -> float:
     """Return the log of a rate on centred, scaled data, less its log in the user's units."""
     shift = 0.0
@@ -43,7 +43,7 @@ def rate_shift(priors: np.ndarray, parameters: np.ndarray) -> float:
     return shift
 
 
-@kernel
+@inner
 def unpack(priors: np.ndarray, point: np.ndarray, parameters: np.ndarray) -> float:
     """Fill the parameters from the free coordinates, and return those coordinates' log prior.
 
@@ -84,7 +84,7 @@ def unpack_rows(priors: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.
     return parameters, log_prior
 
 
-@kernel
+@inner
 def base_distribution(parameters: np.ndarray) -> tuple[float, float]:
     """Return the shape and the log rate of the gamma distribution that the rates come from."""
     return 1.0 / parameters[-1], -math.log(parameters[-1]) - parameters[-2]

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from companion.kernels import kernel
+from companion.kernels import inner
 
 
-@kernel
+@inner
 def factor(
     first: np.ndarray,
     offset: np.ndarray,
@@ -45,7 +45,7 @@ def factor(
     return total + math.log(product)
 
 
-@kernel
+@inner
 def draw(
     rng: np.random.Generator,
     first: np.ndarray,

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from companion.kernels import kernel
+from companion.kernels import inner
 
 SPELL = np.dtype(
     [
@@ -25,7 +25,7 @@ SPELL = np.dtype(
 )
 
 
-@kernel
+@inner
 def rise(shape: float, linear: float, log_start: float, log_stop: float) -> float:
     """Return exp(linear) × (stop^shape − start^shape)."""
     if log_stop <= log_start:
@@ -36,7 +36,7 @@ def rise(shape: float, linear: float, log_start: float, log_stop: float) -> floa
     return -top * math.expm1(shape * (log_start - log_stop))
 
 
-@kernel
+@inner
 def tally(
     spells: np.ndarray,
     design: np.ndarray,
@@ -67,32 +67,3 @@ def tally(
             else:
                 each = math.log(expected)
             log_factor[spell.unit] += spell.events * each + spell.constant
-
-
-@kernel
-def place_failures(
-    rng: np.random.Generator,
-    observed: np.ndarray,
-    completed: np.ndarray,
-    design: np.ndarray,
-    parameters: np.ndarray,
-    log_rate: np.ndarray,
-) -> None:
-    """Draw a time for each failure that is known only to lie between two inspections."""
-    shape = parameters[0]
-    for row in range(len(observed)):
-        spell = observed[row]
-        if spell.log_upper > spell.log_stop:
-            linear = log_rate[spell.unit]
-            for column in range(design.shape[1]):
-                linear += design[row, column] * parameters[1 + column]
-            window = rise(shape, linear, spell.log_stop, spell.log_upper)
-            uniform = 1.0 - rng.random()
-            if window > 1e-12:
-                log_spent = math.log(-math.log1p(uniform * math.expm1(-window))) - linear
-            else:
-                # So unlikely a failure is uniform on the hazard's scale, whatever the rate.
-                whole = rise(shape, -shape * spell.log_upper, spell.log_stop, spell.log_upper)
-                log_spent = math.log(uniform * whole) + shape * spell.log_upper
-            log_time = np.logaddexp(shape * spell.log_stop, log_spent) / shape
-            completed[row].log_stop = completed[row].log_upper = log_time

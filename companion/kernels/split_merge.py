@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from companion.kernels import kernel
+from companion.kernels import inner
 from companion.kernels.gamma import log_growth, log_marginal
 from companion.kernels.partition import EVENTS, LOAD, LOG_RATE, SIZE, pool
 
 
-@kernel
+@inner
 def _join(side: np.ndarray, events: float, load: float, rate: float, log_rate: float) -> None:
     side[SIZE] += 1.0
     side[EVENTS] += events
@@ -21,14 +21,13 @@ def _join(side: np.ndarray, events: float, load: float, rate: float, log_rate: f
     side[LOG_RATE] = log_rate + log_growth(rate, log_rate, side[LOAD])
 
 
-@kernel
-def _log_weight(group: np.ndarray, shape: float, rate: float, log_rate: float) -> float:
-    return math.lgamma(group[SIZE]) + log_marginal(
-        shape, rate, log_rate, group[EVENTS], group[LOAD]
-    )
+@inner
+def _log_weight(groups: np.ndarray, at: int, shape: float, rate: float, log_rate: float) -> float:
+    fit = log_marginal(shape, rate, log_rate, groups[EVENTS, at], groups[LOAD, at])
+    return math.lgamma(groups[SIZE, at]) + fit
 
 
-@kernel
+@inner
 def split_or_merge(
     rng: np.random.Generator,
     label: np.ndarray,
@@ -39,39 +38,40 @@ def split_or_merge(
     log_rate: float,
     log_opening: np.ndarray,
     tries: int,
-) -> None:
-    """Make Metropolis–Hastings proposals. ``log_opening`` is as in ``regroup``."""
+    work: tuple,
+) -> int:
+    """Make Metropolis–Hastings proposals, as ``regroup`` does, and return the number of groups."""
     units, rate = len(label), math.exp(log_rate)
     count = pool(label, events, load, groups)
-    members, second = np.empty(units, np.int64), np.empty(units, np.bool_)
-    sides, whole = np.empty((2, 4)), np.empty(4)
+    members, second, sides = work
     for _ in range(tries if units > 1 else 0):
         one = int(rng.random() * units)
         other = (one + 1 + int(rng.random() * (units - 1))) % units
         first_group, second_group = label[one], label[other]
         splitting = first_group == second_group
-        for column in range(3):
-            whole[column] = groups[first_group, column]
-            whole[column] += 0.0 if splitting else groups[second_group, column]
+        for field in range(3):  # the two together, just past the last group
+            groups[field, count] = groups[field, first_group]
+            groups[field, count] += 0.0 if splitting else groups[field, second_group]
         opening = log_opening[count if splitting else count - 1]
-        merged = _log_weight(whole, shape, rate, log_rate)
+        merged = _log_weight(groups, count, shape, rate, log_rate)
         slack = rng.standard_exponential()
         if not splitting:
             # The chance of dealing the present split is at most 1, so this alone can refuse.
-            apart = opening + _log_weight(groups[first_group], shape, rate, log_rate)
-            if apart + _log_weight(groups[second_group], shape, rate, log_rate) > merged + slack:
+            apart = opening + _log_weight(groups, first_group, shape, rate, log_rate)
+            if apart + _log_weight(groups, second_group, shape, rate, log_rate) > merged + slack:
                 continue
 
         size = 0
         for unit in range(units):
-            if label[unit] in (first_group, second_group) and unit != one and unit != other:
+            if (label[unit] == first_group or label[unit] == second_group) and one != unit != other:
                 place = int(rng.random() * (size + 1))  # shuffles as it collects
                 members[size] = members[place]
                 members[place] = unit
                 size += 1
-        sides[:] = 0.0
         dealt = opening  # the log of the split's posterior weight over its chance of being dealt
-        for side, anchor in enumerate((one, other)):
+        for side in range(2):
+            anchor = other if side else one
+            sides[side, SIZE] = sides[side, EVENTS] = sides[side, LOAD] = 0.0
             dealt += log_marginal(shape, rate, log_rate, events[anchor], load[anchor])
             _join(sides[side], events[anchor], load[anchor], rate, log_rate)
         for index in range(size):
@@ -85,10 +85,10 @@ def split_or_merge(
             )
             dealt += top + math.log(left + right)
             if splitting:
-                second[index] = rng.random() * (left + right) < right
+                second[index] = int(rng.random() * (left + right) < right)
             else:
-                second[index] = label[unit] == second_group
-            _join(sides[int(second[index])], events[unit], load[unit], rate, log_rate)
+                second[index] = int(label[unit] == second_group)
+            _join(sides[second[index]], events[unit], load[unit], rate, log_rate)
 
         if splitting and dealt + slack > merged:
             label[other] = count
@@ -103,8 +103,9 @@ def split_or_merge(
                 if label[unit] == count - 1:
                     label[unit] = second_group
             count = pool(label, events, load, groups)
+    return count
 
 
-@kernel
+@inner
 def _log_fit(side: np.ndarray, shape: float, rate: float, events: float, load: float) -> float:
     return log_marginal(shape + side[EVENTS], rate + side[LOAD], side[LOG_RATE], events, load)

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from companion.kernels import kernel
+from companion.kernels import inner, kernel
+from companion.kernels.ellipse import copy
 from companion.kernels.priors import FIXED, log_prior_of_log
 from companion.kernels.skyline import draw, factor
 
@@ -23,9 +24,12 @@ SUMS = np.dtype(
 # The variances are laid out as initial and rate for old track, the same for renewed track, the
 # disturbances', and each area's noise. The disturbances follow them.
 DISTURBANCE_VARIANCE, NOISE = 4, 5
+# A level's guide: its posterior, on the log scale for a variance, and how often to propose from
+# that. A spread of 0 marks a level that takes no Metropolis steps.
+CENTRE, SPREAD, BOLDNESS = range(3)
 
 
-@kernel
+@inner
 def _log_marginal(block: Any, levels: np.ndarray, state: tuple) -> float:
     """Integrate a block's fields out, and leave its precision factored."""
     sums, first, offset, structure, values, side, powers, variances = state
@@ -50,19 +54,19 @@ def _log_marginal(block: Any, levels: np.ndarray, state: tuple) -> float:
     return total - 0.5 * block.rank * math.log(initial * rate)
 
 
-@kernel
+@inner
 def _fill_powers(disturbance: float, powers: np.ndarray) -> None:
     powers[0] = 1.0
     for tampings in range(1, len(powers)):
         powers[tampings] = powers[tampings - 1] * (1.0 + disturbance)
 
 
-@kernel
+@inner
 def _log_prior(prior: Any, variance: float) -> float:
     return log_prior_of_log(prior.family, prior.first, prior.second, math.log(variance))
 
 
-@kernel
+@inner
 def _draw_variance(
     rng: np.random.Generator, prior: Any, variance: float, count: float, squares: float
 ) -> float:
@@ -85,50 +89,85 @@ def _draw_variance(
     return variance
 
 
-@kernel
+@inner
+def _propose(rng: np.random.Generator, old: float, guide: np.ndarray) -> tuple[float, float]:
+    """Return a new value, near the old or from a logistic approximation, and its log Hastings ratio."""
+    if rng.random() >= guide[BOLDNESS]:
+        return old + 2.4 * guide[SPREAD] * rng.standard_normal(), 0.0
+    width, uniform = 0.62 * guide[SPREAD], rng.random()
+    away = abs(old - guide[CENTRE]) / width
+    ratio = -away - 2.0 * math.log1p(math.exp(-away)) - math.log(uniform * (1.0 - uniform))
+    return guide[CENTRE] + width * math.log(uniform / (1.0 - uniform)), ratio
+
+
+@inner
 def _move(
-    rng: np.random.Generator,
-    index: int,
-    blocks: np.ndarray,
-    priors: np.ndarray,
-    steps: np.ndarray,
-    levels: np.ndarray,
-    marginals: np.ndarray,
-    state: tuple,
+    rng: np.random.Generator, first: int, last: int, fixed: tuple, work: tuple, state: tuple
 ) -> None:
-    """Take a Metropolis step in a spatial variance or a disturbance."""
-    old, jump, segment = levels[index], steps[index] * rng.standard_normal(), index - len(priors)
-    if segment < 0:
-        levels[index] = old * math.exp(jump)
-        gain = _log_prior(priors[index], levels[index]) - _log_prior(priors[index], old)
-    else:
-        levels[index] = old + jump
-        gain = (old**2 - levels[index] ** 2) / (2.0 * levels[DISTURBANCE_VARIANCE])
-    for place in range(len(blocks)):
+    """Take a Metropolis step in some levels: one state's spatial variances, or one disturbance."""
+    blocks, _, priors, guides = fixed
+    levels, before, marginals, _ = work
+    gain, segment, moving = rng.standard_exponential(), first - len(priors), False
+    for index in range(first, last):
+        before[index] = old = levels[index]
+        if guides[index, SPREAD] > 0.0:
+            new, ratio = _propose(rng, math.log(old) if segment < 0 else old, guides[index])
+            levels[index], moving = math.exp(new) if segment < 0 else new, True
+            if segment < 0:
+                gain += (
+                    ratio
+                    + _log_prior(priors[index], levels[index])
+                    - _log_prior(priors[index], old)
+                )
+            else:
+                gain += ratio + (old**2 - new**2) / (2.0 * levels[DISTURBANCE_VARIANCE])
+    for place in range(len(blocks) if moving else 0):
         block = blocks[place]
         marginals[1, place] = marginals[0, place]
-        if block.state == index // 2 if segment < 0 else block.segment == segment:
+        if block.state == first // 2 if segment < 0 else block.segment == segment:
             marginals[1, place] = _log_marginal(block, levels, state)
             gain += marginals[1, place] - marginals[0, place]
-    if -rng.standard_exponential() < gain < math.inf and levels[index] > -1.0:
-        for place in range(len(blocks)):
-            marginals[0, place] = marginals[1, place]
+    if moving and 0.0 < gain < math.inf and levels[first] > -1.0:
+        copy(marginals[1], marginals[0])
     else:
-        levels[index] = old
+        for index in range(first, last):
+            levels[index] = before[index]
+
+
+@inner
+def _draw_variances(rng: np.random.Generator, fixed: tuple, work: tuple, state: tuple) -> None:
+    """Draw each area's noise given the fields, and the disturbances' variance given them."""
+    (blocks, _, priors, guides), (levels, _, _, tallies) = fixed, work
+    sums, side, powers = state[0], state[5], state[6]
+    for index in range(len(priors)):
+        tallies[0, index] = tallies[1, index] = 0.0
+    for place in range(len(blocks)):
+        block, count, squares = blocks[place], 0.0, 0.0
+        _fill_powers(levels[len(priors) + block.segment], powers)
+        for index in range(block.first_sum, block.last_sum):
+            cell = sums[index]
+            start, rate = side[cell.row] * powers[cell.tampings], side[cell.row + 1]
+            own = cell.yy * (1.0 + 1e-14)  # keeps a perfect fit from a variance of 0
+            own += start * (start * cell.n - 2.0 * cell.y)
+            squares += own + rate * (rate * cell.tt + 2.0 * (start * cell.t - cell.yt))
+            count += cell.n
+        tallies[0, NOISE + block.area] += count
+        tallies[1, NOISE + block.area] += squares
+    for index in range(len(priors), len(levels)):
+        if guides[index, SPREAD] > 0.0:
+            tallies[0, DISTURBANCE_VARIANCE] += 1.0
+            tallies[1, DISTURBANCE_VARIANCE] += levels[index] ** 2
+    for index in range(DISTURBANCE_VARIANCE, len(priors)):
+        count, squares = tallies[0, index], tallies[1, index]
+        levels[index] = _draw_variance(rng, priors[index], levels[index], count, squares)
 
 
 @kernel
 def advance(
     rng: np.random.Generator,
-    blocks: np.ndarray,
-    sums: np.ndarray,
-    first: np.ndarray,
-    offset: np.ndarray,
-    structure: np.ndarray,
-    rows: np.ndarray,
-    priors: np.ndarray,
-    steps: np.ndarray,
-    levels: np.ndarray,
+    fixed: tuple,
+    work: tuple,
+    state: tuple,
     first_sweep: int,
     last_sweep: int,
     thin: int,
@@ -138,65 +177,38 @@ def advance(
 ) -> None:
     """Run the sweeps from ``first_sweep`` up to ``last_sweep``, and keep every ``thin``-th.
 
-    ``structure`` has three prior precisions in the skyline's layout: those that the initial and the
-    rate variance divide, and a fixed one. ``rows`` is states × sections of where each lies, or −1.
-    ``steps`` are the Metropolis scales of the ``levels``, and 0 for one that does not move so.
+    ``fixed`` has the blocks, states × sections of where each lies (or −1), the priors, and a guide
+    for each level. ``work`` begins with the levels. ``state`` has the sums, the skyline's starts and
+    offsets, and three prior precisions in its layout: those that the initial and the rate variance
+    divide, and a fixed one. The rest of both is room to work.
     """
-    values, side, marginals = (
-        np.empty(len(structure)),
-        np.empty(len(first)),
-        np.empty((2, len(blocks))),
-    )
-    powers, areas = np.empty(sums["tampings"].max() + 1), len(priors) - NOISE
-    state = sums, first, offset, structure, values, side, powers, len(priors)
+    blocks, rows, priors, _ = fixed
+    levels, marginals, side = work[0], work[2], state[5]
     for sweep in range(first_sweep, last_sweep):
         for place in range(len(blocks)):
-            marginals[0, place] = _log_marginal(blocks[place], levels, state)
-        draw(rng, first, offset, values, side)
+            _log_marginal(blocks[place], levels, state)
+        draw(rng, state[1], state[2], state[4], side)
         if (sweep + 1) % thin == 0:
             _keep(blocks, rows, side, kept_means[sweep // thin], kept_fields[sweep // thin])
-            for index in range(len(levels)):
-                kept_levels[sweep // thin, index] = levels[index]
-
-        counts, squares = np.zeros(areas), np.zeros(areas)
-        for block in blocks:
-            _fill_powers(levels[len(priors) + block.segment], powers)
-            for index in range(block.first_sum, block.last_sum):
-                cell = sums[index]
-                start, rate = side[cell.row] * powers[cell.tampings], side[cell.row + 1]
-                counts[block.area] += cell.n
-                squares[block.area] += cell.yy + start * (start * cell.n - 2.0 * cell.y)
-                squares[block.area] += rate * (rate * cell.tt + 2.0 * (start * cell.t - cell.yt))
-                squares[block.area] += 1e-14 * cell.yy  # keeps a perfect fit from a variance of 0
-        for area in range(areas):
-            levels[NOISE + area] = _draw_variance(
-                rng, priors[NOISE + area], levels[NOISE + area], counts[area], squares[area]
-            )
-        moving, total = 0.0, 0.0
-        for index in range(len(priors), len(levels)):
-            moving, total = (
-                moving + (steps[index] > 0),
-                total + (steps[index] > 0) * levels[index] ** 2,
-            )
-        index = DISTURBANCE_VARIANCE
-        levels[index] = _draw_variance(rng, priors[index], levels[index], moving, total)
-
+            copy(levels, kept_levels[sweep // thin])
+        _draw_variances(rng, fixed, work, state)
         for place in range(len(blocks)):
             marginals[0, place] = _log_marginal(blocks[place], levels, state)
-        for index in range(len(levels)):
-            if steps[index] > 0.0:
-                _move(rng, index, blocks, priors, steps, levels, marginals, state)
+        for move in range(2 + len(levels) - len(priors)):
+            first = 2 * move if move < 2 else len(priors) + move - 2
+            _move(rng, first, first + 1 + (move < 2), fixed, work, state)
 
 
-@kernel
+@inner
 def _keep(
     blocks: np.ndarray, rows: np.ndarray, side: np.ndarray, means: np.ndarray, fields: np.ndarray
 ) -> None:
     """Store the initial qualities and the rates: each block's mean, and each section's own."""
-    means[:] = 0.0
     for kind in range(2):
-        for block in blocks:
-            total = 0.0
+        for segment in range(means.shape[2]):
+            means[kind, 0, segment] = means[kind, 1, segment] = 0.0
+        for place in range(len(blocks)):
+            block, total = blocks[place], 0.0
             for node in range(block.nodes):
                 total += side[block.start + 2 * node + kind]
             means[kind, block.state, block.segment] = total / block.nodes

@@ -6,10 +6,11 @@ weights keep their digits beside large ones.
 
 import numpy as np
 
-from companion.kernels import kernel
+from companion.kernels import inner
+
+NODES = 130  # the most that ``cover`` lists
 
 
-@kernel
 def new_tree(cells: int) -> np.ndarray:
     """Return a tree of zeros."""
     leaves = 1
@@ -18,14 +19,14 @@ def new_tree(cells: int) -> np.ndarray:
     return np.zeros(2 * leaves)
 
 
-@kernel
+@inner
 def sum_up(tree: np.ndarray) -> None:
     """Refill every inner node from the leaves."""
     for node in range(len(tree) // 2 - 1, 0, -1):
         tree[node] = tree[2 * node] + tree[2 * node + 1]
 
 
-@kernel
+@inner
 def set_leaf(tree: np.ndarray, cell: int, weight: float) -> None:
     """Change one weight, and the sums above it."""
     node = len(tree) // 2 + cell
@@ -36,7 +37,7 @@ def set_leaf(tree: np.ndarray, cell: int, weight: float) -> None:
         tree[node] = weight
 
 
-@kernel
+@inner
 def cover(tree: np.ndarray, first: int, last: int, nodes: np.ndarray) -> int:
     """List the few nodes that make up the cells from ``first`` up to ``last``, and count them."""
     low, high, count = first + len(tree) // 2, last + len(tree) // 2, 0
@@ -49,7 +50,7 @@ def cover(tree: np.ndarray, first: int, last: int, nodes: np.ndarray) -> int:
     return count
 
 
-@kernel
+@inner
 def draw_cell(tree: np.ndarray, nodes: np.ndarray, count: int, uniform: float) -> int:
     """Draw a cell under the listed nodes, in proportion to its weight."""
     total = 0.0

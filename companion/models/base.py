@@ -165,8 +165,10 @@ def dataset(
     """Build a posterior from each variable's further dimensions and its chain × draw values."""
     import xarray as xr
 
-    posterior = xr.Dataset(
-        {name: (("chain", "draw", *dims), values) for name, (dims, values) in variables.items()}
-    )
-    labels |= {name: np.arange(posterior.sizes[name]) for name in ("chain", "draw")}
-    return posterior.assign_coords({name: np.asarray(labels[str(name)]) for name in posterior.dims})
+    arrays = {
+        name: (("chain", "draw", *dims), values) for name, (dims, values) in variables.items()
+    }
+    chains, draws = next(iter(arrays.values()))[1].shape[:2]
+    labels |= {"chain": np.arange(chains), "draw": np.arange(draws)}
+    used = [dim for dims, _ in arrays.values() for dim in dims]
+    return xr.Dataset(arrays, {dim: np.asarray(labels[dim]) for dim in dict.fromkeys(used)})

@@ -10,7 +10,7 @@ import pytest
 
 import companion as cp
 from companion.inference import chains
-from companion.inference.diagnostics import least_mixed
+from companion.inference.mixing import least_mixed
 
 
 @pytest.fixture(scope="module")

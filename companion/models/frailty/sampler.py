@@ -1,12 +1,11 @@
 """Start and run the frailty kernel's chains."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from companion.inference.chains import Draws, Sampling
-from companion.inference.slicing import SliceChain, run_tuned
-from companion.kernels.frailty import NONE, PER_GROUP, PER_UNIT, advance, log_posterior
+from companion.inference.slicing import SliceChain, on_rows, run_tuned
+from companion.kernels import loads
+from companion.kernels.frailty import NONE, PER_GROUP, PER_UNIT, advance, log_posterior, workspace
 from companion.models.frailty.concentration import draw_concentration, log_opening
 from companion.models.frailty.problem import Problem
 from companion.models.prior_table import approximate
@@ -19,21 +18,21 @@ def sample(problem: Problem, sampling: Sampling) -> Draws:
     """Return draws of the parameters, the units' log rates, the groups and the concentration."""
     frailty, priors, units = problem.frailty, problem.priors, len(problem.events)
     *generators, afterwards = sampling.generators()
-    opening = log_opening(problem.concentration, units if frailty == PER_GROUP else 1)
+    fixed, table = _laid_out(problem)
     label = np.arange(units) if frailty == PER_UNIT else np.zeros(units, np.int64)
-    data = _completed(problem).data
-    approximation = approximate(
-        lambda points: log_posterior(frailty, *data, label, priors, points), priors, problem.scaling
-    )
+    density = on_rows(log_posterior, fixed, workspace(table, label, len(priors)))
+    approximation = approximate(density, priors, problem.scaling)
     shapes = {"parameters": priors.shape, "log_rates": (units * (frailty != NONE),), "groups": ()}
     chains = []
     for index, rng in enumerate(generators):
         # Half of the chains start in several groups, so that R-hat can see a trap.
         scattered = frailty == PER_GROUP and index % 2
-        start = rng.permutation(units) % _STARTING_GROUPS if scattered else label.copy()
-        arguments = (frailty, problem.spells, *_completed(problem).data, priors, opening, start)
+        start = rng.permutation(units) % _STARTING_GROUPS if scattered else label
+        dealing = np.empty(units, np.int64), np.empty(units, np.int64), np.empty((2, 4))
+        arguments = fixed, workspace(table, start, len(priors)), dealing
         chains.append(SliceChain(advance, rng, arguments, approximation, shapes))
-    kept = run_tuned(chains, sampling, len(problem.spells) + 5 * units * (frailty == PER_GROUP))
+    cost = len(problem.spells) + units * {NONE: 0, PER_UNIT: 2, PER_GROUP: 12}[frailty]
+    kept = run_tuned(chains, sampling, cost)
     if frailty == PER_GROUP:
         kept["concentration"] = draw_concentration(
             afterwards, problem.concentration, units, kept["groups"]
@@ -41,12 +40,25 @@ def sample(problem: Problem, sampling: Sampling) -> Draws:
     return kept
 
 
-def _completed(problem: Problem) -> Problem:
-    """Under a frailty, give each failure between inspections a time, to keep rates conjugate."""
-    windows = is_window(problem.spells)
-    if problem.frailty == NONE or not windows.any():
-        return problem
-    spells = problem.spells.copy()
-    spells["log_stop"] = spells["log_upper"] = log_midpoints(spells)
-    spells["events"][windows], spells["exact"][windows] = 1.0, True
-    return replace(problem, spells=spells)
+def _laid_out(problem: Problem) -> tuple[tuple, np.ndarray]:
+    """Return the kernel's fixed arguments, and the table that each chain starts from."""
+    spells, windows = problem.spells.copy(), is_window(problem.spells)
+    widths = loads.as_table(spells)[loads.WIDTH]
+    if problem.frailty != NONE:  # a time for each failure between inspections keeps rates conjugate
+        spells["log_stop"] = log_midpoints(spells)
+        spells["events"][windows], spells["exact"][windows] = 1.0, True
+    table = loads.as_table(spells)
+    table[loads.WIDTH] = widths
+    events = np.bincount(spells["unit"], spells["events"])
+    fixed = (
+        problem.frailty,
+        bool((spells["log_start"] == -np.inf).all() and not table[loads.COUNTED].any()),
+        bool(windows.any()),
+        spells["unit"].copy(),
+        spells["log_start"].copy(),
+        problem.design.T.copy(),
+        events,
+        problem.priors,
+        log_opening(problem.concentration, len(events)) if problem.frailty == PER_GROUP else events,
+    )
+    return fixed, table

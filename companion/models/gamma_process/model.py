@@ -9,8 +9,9 @@ import pandas as pd
 from companion.checks import DataError
 from companion.inference.chains import Sampling
 from companion.inference.fit import Fit, Subject
-from companion.inference.slicing import SliceChain, run_tuned
-from companion.kernels.gamma_process import ROW, advance, log_posterior
+from companion.inference.slicing import SliceChain, on_rows, run_tuned
+from companion.kernels.gamma_process import ROW, advance, log_posterior, workspace
+from companion.kernels.placing import placing_space
 from companion.models.base import HazardModel, dataset
 from companion.models.gamma_process.baseline import Baseline
 from companion.models.gamma_process.guess import Guess, TabulatedGuess, clock
@@ -107,17 +108,19 @@ class GammaProcess(HazardModel):
         priors["given"][-1] = self.confidence is not None
         rows, design = _merged(records, cells, scaling)
         with np.errstate(divide="ignore"):
-            data = rows, design, np.log(ticks) - scaling.log_time, priors
+            data = rows, design.T.copy(), np.log(ticks) - scaling.log_time, priors
 
         *generators, shared = sampling.generators()
         at = _scatter(shared, rows, ticks)
-        approximation = approximate(lambda x: log_posterior(*data, at, x), priors, scaling)
+        density = on_rows(log_posterior, data, workspace(data, at))
+        approximation = approximate(density, priors, scaling)
         shapes = {"parameters": priors.shape, "baseline": (len(ticks) - 1,)}
-        chains = [
-            SliceChain(advance, rng, (*data, _scatter(rng, rows, ticks)), approximation, shapes)
-            for rng in generators
-        ]
-        kept = run_tuned(chains, sampling, len(rows) + len(ticks) + len(at))
+        chains = []
+        for rng in generators:
+            at = _scatter(rng, rows, ticks)
+            arguments = data, workspace(data, at), placing_space(at, len(ticks) - 1)
+            chains.append(SliceChain(advance, rng, arguments, approximation, shapes))
+        kept = run_tuned(chains, sampling, len(rows) + 3 * len(ticks) + 5 * len(at))
         variables = self._in_users_units(kept["parameters"], scaling)
         variables["baseline"] = (("time",), kept["baseline"])
         return dataset(variables, covariate=records.covariates.names, time=cells.ends[1:])
@@ -190,7 +193,7 @@ def _merged(records: Counts, cells: Cells, scaling: Scaling) -> tuple[np.ndarray
     frame = pd.DataFrame({**keys, "setting": setting.ravel()})
     frame = frame.assign(count=records.count, exposure=records.exposure)
     sums = frame.groupby([*keys, "setting"], as_index=False).sum()
-    rows = np.array(list(sums[list(ROW.names or ())].itertuples(index=False, name=None)), ROW)
+    rows = np.asarray(sums[list(ROW.names or ())].to_records(index=False)).astype(ROW)
     return rows, (design - scaling.centre) / scaling.spread
 
 

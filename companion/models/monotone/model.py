@@ -9,10 +9,9 @@ import numpy as np
 from companion.checks import one_of
 from companion.inference.chains import Sampling
 from companion.inference.fit import Fit, Subject
-from companion.kernels.monotone import STEP
 from companion.models.base import HazardModel, dataset
 from companion.models.monotone.grid import checked_grid, grid_ends
-from companion.models.monotone.sampler import sample
+from companion.models.monotone.sampler import STEP, sample
 from companion.models.monotone.steps import StepLikelihood, Steps
 from companion.models.prior_table import prior_table, row
 from companion.models.scaling import Scaling

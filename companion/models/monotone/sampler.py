@@ -5,11 +5,14 @@ import numpy as np
 from companion.inference.approximation import Approximation
 from companion.inference.chains import Draws, Sampling
 from companion.inference.slicing import SliceChain, run_tuned
-from companion.kernels.monotone import TERM, advance
+from companion.kernels import trading
+from companion.kernels.monotone import advance
 from companion.kernels.priors import FIXED
 from companion.models.monotone.grid import cell_of, time_in_cells
 from companion.models.scaling import Scaling
 from companion.records.lifetimes import Lifetimes
+
+STEP = np.dtype([("shape", np.float64), ("rate", np.float64)])  # of a gamma prior
 
 
 def sample(
@@ -29,13 +32,11 @@ def sample(
         time_in_cells(ends, x, setting, lives.count) for x in (lives.time, lives.entry)
     )
     failures = np.bincount(setting, lives.count * (lives.time == lives.time_upper))
-    terms, before = _terms(lives, setting, ends, time_unit)
+    counts, setting_of, before = _terms(lives, setting, ends, time_unit)
     log_turns = np.log(np.diff(ends) / ends[-1]) if trend == "bathtub" else np.empty(0)
-    data = (
-        (design - scaling.centre) / scaling.spread,
-        failures,
-        (lived - missed).clip(0) / time_unit,
-    )
+    scaled = ((design - scaling.centre) / scaling.spread).T.copy()
+    at_risk = (lived - missed).clip(0) / time_unit
+    fixed = scaled, failures, at_risk, priors, setting_of, before, log_turns
 
     free = int((priors["family"] != FIXED).sum())
     # On standardised covariates, an effect's variance is about one over the number of failures.
@@ -43,28 +44,33 @@ def sample(
     shapes = {"parameters": priors.shape, "hazard": (cells,), "turn": ()}
     chains = []
     for rng in sampling.generators()[:-1]:
-        start = steps.copy()
-        start["log_size"] = np.log(rng.dirichlet(np.ones(cells))) + rng.standard_normal()
+        terms, start = np.zeros((5, len(counts))), np.zeros((7, cells))
+        terms[trading.COUNT], terms[trading.IS_WINDOW] = counts, setting_of >= 0
+        start[trading.SHAPE], start[trading.PRIOR_RATE] = steps["shape"], steps["rate"]
+        start[trading.SIZE] = rng.dirichlet(np.ones(cells)) * rng.lognormal()
+        start[trading.LOG_SIZE] = np.log(start[trading.SIZE])
         turn = {"increasing": 0, "decreasing": cells - 1}.get(trend, rng.integers(cells))
-        state = before.copy(), start, np.array([turn, 0.0])
-        arguments = (*data, priors, terms, log_turns, *state)
+        space = np.empty(len(priors)), np.empty((3, len(design))), np.empty((2, cells))
+        work = *space, (terms, start, np.empty((cells, len(counts))))
+        arguments = fixed, work, np.array([turn, 0.0])
         chains.append(SliceChain(advance, rng, arguments, approximation, shapes))
-    return run_tuned(chains, sampling, cells * len(before) // 3 + len(design) + 1)
+    return run_tuned(chains, sampling, cells * (len(counts) + len(design)) // 2)
 
 
 def _terms(
     lives: Lifetimes, setting: np.ndarray, ends: np.ndarray, time_unit: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the terms, and each one's running weight at every end, with a spare row."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the terms' counts and settings, and ends × terms of their running weights."""
     exact = lives.time == lives.time_upper
     in_cells = np.bincount(cell_of(ends, lives.time[exact]), lives.count[exact])
     cells = np.flatnonzero(in_cells)
     between = lives.failed & ~exact
     keys = np.column_stack([lives.time, lives.time_upper, setting])[between]
     windows, which = np.unique(keys, axis=0, return_inverse=True)
-    terms = np.empty(len(cells) + len(windows), TERM)
-    terms["count"] = np.append(in_cells[cells], np.bincount(which.ravel(), lives.count[between]))
-    terms["setting"] = np.append(np.full(len(cells), -1), windows[:, 2])
+    counts = np.append(in_cells[cells], np.bincount(which.ravel(), lives.count[between]))
+    settings = np.append(np.full(len(cells), -1), windows[:, 2]).astype(np.int64)
     lower, upper = windows[:, :1], windows[:, 1:2]
     running = np.arange(len(ends)) > cells[:, None], (ends.clip(lower, upper) - lower) / time_unit
-    return terms, np.vstack([*running, np.zeros(len(ends))])
+    padding = np.zeros(-len(counts) % trading.LANES, np.int64)
+    before = np.vstack([*running, np.outer(padding, ends)]).T.copy()
+    return np.append(counts, padding).astype(float), np.append(settings, padding - 1), before

@@ -88,7 +88,7 @@ class Layout:
             priors.append(structure)
             start += len(first)
         first = np.concatenate(firsts)
-        packed = np.array(list(sums[names].itertuples(index=False, name=None)), SUMS)
+        packed = np.asarray(sums[names].to_records(index=False)).astype(SUMS)
         return np.array(blocks, BLOCK), packed, first, _offsets(first), np.vstack(priors), rows
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from companion.inference.chains import Draws, Sampling
-from companion.inference.diagnostics import least_mixed
+from companion.inference.mixing import least_mixed
 from companion.kernels.priors import FIXED
-from companion.kernels.track import DISTURBANCE_VARIANCE, advance
+from companion.kernels.track import BOLDNESS, CENTRE, DISTURBANCE_VARIANCE, SPREAD, advance
 from companion.models.track.layout import Layout
 
-_WARM_UP = (60, 60, 100, 200)
+_WARM_UP = (50, 50, 150)
 _WATCHED = 12
 
 
@@ -19,7 +19,7 @@ class _Chain:
     rng: np.random.Generator
     layout: Layout
     priors: np.ndarray
-    steps: np.ndarray  # shared by the chains
+    guides: np.ndarray  # shared by the chains
     levels: np.ndarray
 
     def shapes(self) -> dict:
@@ -29,8 +29,12 @@ class _Chain:
         return {"levels": self.levels.shape, "means": (2, 2, segments), "fields": fields}
 
     def advance(self, first: int, last: int, thin: int, kept: Draws) -> None:
-        state = self.priors, self.steps, self.levels
-        advance(self.rng, *self.layout.arrays, *state, first, last, thin, *kept.values())
+        blocks, sums, starts, offsets, structure, rows = self.layout.arrays
+        fixed, levels = (blocks, rows, self.priors, self.guides), self.levels
+        work = levels, np.empty_like(levels), np.empty((2, len(blocks))), np.empty((2, len(levels)))
+        room = np.empty(len(structure)), np.empty(len(starts)), np.empty(sums["tampings"].max() + 1)
+        state = sums, starts, offsets, structure, *room, len(self.priors)
+        advance(self.rng, fixed, work, state, first, last, thin, *kept.values())
 
 
 def sample(
@@ -48,16 +52,19 @@ def sample(
     fixed, segments = priors["family"] == FIXED, layout.labels("segment")
     # A disturbance that no tamping shows is drawn from its prior afterwards.
     tamped = np.isin(segments, records.segment[records.tampings > 0])
-    steps = np.append(np.zeros(count), 0.02 * tamped * (disturbance is None))
-    steps[:4] = ~fixed[:4] & np.isin([0, 0, 1, 1], blocks["state"])
+    guides = np.zeros((count + len(segments), 3))
+    steps = guides[:, SPREAD]
+    steps[:4] = 0.3 * (~fixed[:4] & np.isin([0, 0, 1, 1], blocks["state"]))
+    steps[count:] = 0.01 * tamped * (disturbance is None)
     *generators, afterwards = sampling.generators()
     chains = []
     for rng in generators:
         variances = np.where(fixed, priors["first"], typical * rng.lognormal(size=count))
+        variances[:4] = np.where(fixed[:4] | (steps[:4] > 0), variances[:4], typical[:4])  # unused
         # Many disturbances that all began at 0 would pin their variance there, and so themselves.
         starts = (disturbance or 0.0) + steps[count:] * rng.standard_normal(len(segments))
         levels = np.append(variances, starts)
-        chains.append(_Chain(rng, layout, priors, steps, levels))
+        chains.append(_Chain(rng, layout, priors, guides, levels))
 
     def unbounded(kept: Draws) -> np.ndarray:
         levels = np.moveaxis(kept["levels"], 2, 0)
@@ -65,17 +72,17 @@ def sample(
 
     def retune(kept: Draws) -> None:
         # Within chains, so that their starting points do not count. Rounded, so as to be portable.
-        spread = unbounded(kept)[..., kept["levels"].shape[1] // 3 :].std(axis=2).mean(axis=1)
-        wanted = np.maximum(2.4 * spread, steps / 8)[steps > 0]
-        steps[steps > 0] = 2.0 ** (np.round(2 * np.log2(wanted)) / 2)
+        recent = unbounded(kept)[steps > 0, :, kept["levels"].shape[1] // 3 :]
+        spread = np.maximum(np.sqrt(recent.var(axis=2).mean(axis=1)), steps[steps > 0] / 8)
+        steps[steps > 0] = spread = 2.0 ** (np.round(8 * np.log2(spread)) / 8)
+        guides[steps > 0, CENTRE] = np.round(8 * recent.mean(axis=(1, 2)) / spread) * spread / 8
+        guides[:, BOLDNESS] = np.minimum(guides[:, BOLDNESS] + 0.3, 0.85)
 
     def watched(kept: Draws) -> np.ndarray:
         levels = unbounded(kept)
         return levels[least_mixed(levels, _WATCHED)]
 
-    for sweeps in _WARM_UP:
-        retune(sampling.run(chains, sweeps))
-    kept = sampling.run_until_mixed(chains, watched, len(layout.arrays[2]) // 2, retune)
+    kept = sampling.run_until_mixed(chains, 8 * len(layout.arrays[2]), _WARM_UP, retune, watched)
     if disturbance is None:
         levels = kept["levels"]
         spread = np.sqrt(levels[..., [DISTURBANCE_VARIANCE]])

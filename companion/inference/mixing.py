@@ -1,0 +1,127 @@
+"""R-hat and effective sample sizes, for many quantities at once.
+
+These are the rank-normalised measures that ArviZ gives, and a test holds them to its values.
+ArviZ takes one quantity at a time, and would take ten times as long as a small fit does.
+
+Arrays here are quantities × chain × draw. A constant has R-hat 1 and a full sample.
+"""
+
+from functools import lru_cache
+from statistics import NormalDist
+
+import numpy as np
+
+R_HAT_LIMIT = 1.01
+LEAST_ESS = 400
+_FIRST_LAGS = 8
+_BLOCK = 60_000  # values at a time, which then stay in the processor's cache
+
+
+def mixing(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each quantity's R-hat, bulk ESS and tail ESS."""
+    step = max(1, _BLOCK // (values.shape[1] * values.shape[2]))
+    parts = [_mixing(values[first : first + step]) for first in range(0, len(values), step)]
+    r_hat, bulk, tail = np.hstack([np.empty((3, 0)), *parts])
+    return r_hat, bulk, tail
+
+
+def rough_mixing(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the R-hat and ESS of the values as they are, which is enough to steer by."""
+    moments = _moments(_halves(values))
+    return _r_hat(*moments), _ess(*moments)
+
+
+def _mixing(values: np.ndarray) -> np.ndarray:
+    halves = _halves(values)
+    scores, ordered = _normal_scores(halves)
+    size = ordered.shape[1]
+    middle = ordered[:, [(size - 1) // 2, size // 2]].mean(axis=1)[:, None, None]
+    bulk, folded = _moments(scores), _moments(_normal_scores(np.abs(halves - middle))[0])
+    ends = ordered[:, [int(level * (size - 1)) for level in (0.05, 0.95)]].T[..., None, None]
+    tails = _ess(*_moments((halves <= ends).reshape(-1, *halves.shape[1:]).astype(np.float32)))
+    r_hat = np.maximum(_r_hat(*bulk), _r_hat(*folded))
+    return np.array([r_hat, _ess(*bulk), tails.reshape(2, -1).min(axis=0)])
+
+
+def _halves(values: np.ndarray) -> np.ndarray:
+    half = values.shape[2] // 2
+    return np.concatenate([values[..., :half], values[..., -half:]], axis=1, dtype=float)
+
+
+def _normal_scores(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Replace each value by the normal quantile of its rank. Also return the sorted values."""
+    flat = values.reshape(len(values), -1)
+    table, scores, ordered = _score_table(flat.shape[1]), np.empty(flat.shape), np.empty(flat.shape)
+    for index, row in enumerate(flat):
+        order = row.argsort()
+        rising = row.take(order, out=ordered[index], mode="clip")
+        ranked = table[::2]
+        if not (distinct := rising[1:] != rising[:-1]).all():  # ties share their mean rank
+            bounds = np.flatnonzero(np.concatenate([[True], distinct, [True]]))
+            ranked = table[bounds[:-1] + bounds[1:] - 1].repeat(np.diff(bounds))
+        scores[index][order] = ranked
+    return scores.reshape(values.shape), ordered
+
+
+@lru_cache(maxsize=8)
+def _score_table(size: int) -> np.ndarray:
+    """Return the scores of the ranks 1, 1.5, 2 and so on."""
+    levels = (np.arange(2, 2 * size + 1) / 2 - 3 / 8) / (size + 1 / 4)
+    return np.array(list(map(NormalDist().inv_cdf, levels.tolist())))
+
+
+def _moments(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Centre each chain in place. Also return the variance within chains, and over them all."""
+    draws = values.shape[2]
+    values -= values[:, :1, :1].copy()  # so that a constant leaves no rounding
+    means = values.mean(axis=2, keepdims=True)
+    values -= means
+    within = np.vecdot(values, values).mean(axis=1, dtype=float) / (draws - 1)
+    return values, within, within * (draws - 1) / draws + means.var(axis=(1, 2), ddof=1)
+
+
+def _r_hat(_: np.ndarray, within: np.ndarray, pooled: np.ndarray) -> np.ndarray:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(pooled > 0, np.sqrt(pooled / within), 1.0)
+
+
+def _ess(deviations: np.ndarray, within: np.ndarray, pooled: np.ndarray) -> np.ndarray:
+    """Add the autocorrelations in pairs, while the pairs are positive (Geyer's rule)."""
+    count, chains, draws = deviations.shape
+    times, open_ = np.ones(count), np.flatnonzero(pooled > 0)
+    longest = max(2, (draws - 1) // 2 * 2)
+    for lags in sorted({min(each, longest) for each in (_FIRST_LAGS, 4 * _FIRST_LAGS, longest)}):
+        if not len(open_):
+            break
+        products = _lagged_products(deviations if len(open_) == count else deviations[open_], lags)
+        rho = 1 - (within[open_, None] - products / draws) / pooled[open_, None]
+        rho[:, 0] = 1
+        pairs = rho[:, ::2] + rho[:, 1::2]
+        ended = pairs <= 0
+        ended[:, -1] |= lags == longest
+        stop = ended.argmax(axis=1)
+        kept = np.minimum.accumulate(pairs, axis=1) * (np.arange(lags // 2) < stop[:, None])
+        times[open_] = 2 * kept.sum(axis=1) - 1 + rho[np.arange(len(rho)), 2 * stop].clip(min=0)
+        open_ = open_[~ended.any(axis=1)]
+    return chains * draws / np.maximum(times, 1 / np.log10(chains * draws))
+
+
+def _lagged_products(deviations: np.ndarray, lags: int) -> np.ndarray:
+    """Return quantities × lags of the sums of products, averaged over the chains."""
+    draws = deviations.shape[2]
+    if lags <= 4 * _FIRST_LAGS:
+        sums = [np.vecdot(deviations[..., k:], deviations[..., : draws - k]) for k in range(lags)]
+        return np.mean(sums, axis=2).T
+    power = np.abs(np.fft.rfft(deviations, 2 * draws)) ** 2
+    return np.fft.irfft(power.mean(axis=1))[:, :lags]
+
+
+def least_mixed(values: np.ndarray, most: int) -> np.ndarray:
+    """Pick the quantities whose runs of draws disagree most, at a small part of R-hat's cost."""
+    if len(values) <= most:
+        return np.arange(len(values))
+    runs = [run.mean(axis=2, dtype=float) for run in np.array_split(values, 5, axis=2)]
+    spread = values[..., :: max(1, values.shape[2] // 25)].var(axis=(1, 2), dtype=float)
+    score = np.hstack(runs).var(axis=1) / np.maximum(spread, 1e-300)
+    # Rounded, so that units that are nearly tied are picked alike on every machine.
+    return np.sort(np.argsort(-score.clip(max=1e9).round(6), kind="stable")[:most])
