@@ -16,18 +16,11 @@ from companion.decisions.regret import Regret
 from companion.decisions.schedule import maintenance_schedule
 from companion.empirical import kaplan_meier, mean_cumulative_count
 from companion.forecast import Forecast
-from companion.inference.comparison import (
-    Dic,
-    Loo,
-    compare,
-    dic,
-    held_out_density,
-    loo,
-    random_splits,
-)
+from companion.inference.comparison import Dic, Loo, compare, dic, held_out_density, loo
 from companion.inference.diagnostics import Estimate
 from companion.inference.evidence import bayes_factor, effect_bayes_factors, log_evidence
 from companion.inference.fit import Fit
+from companion.inference.splits import random_splits
 from companion.models.gamma_process.model import GammaProcess
 from companion.models.monotone.model import MonotoneHazard
 from companion.models.power_law import PowerLawProcess
