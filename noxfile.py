@@ -75,11 +75,29 @@ def pin(session: nox.Session) -> None:
 
 @nox.session
 def benchmark(session: nox.Session) -> None:
-    """Time the default fits and their growth, and store the pump chapter's timings."""
+    """Measure and store all parts, or those named after --: peers, waiting, scale, pump_timings."""
+    parts = ["peers", "waiting", "scale", "pump_timings"]
+    if unknown := set(session.posargs) - set(parts):
+        session.error(f"There is no part {', '.join(sorted(unknown))}. Choose from {parts}.")
     _install(session)
-    session.run("python", "benchmarks/default_fits.py")
-    session.run("python", "benchmarks/track_network.py")
-    session.run("python", "benchmarks/pump_timings.py")
+    for part in session.posargs or parts:
+        options = []
+        if part == "peers":
+            # PyMC holds Numba back, so the peers get an environment of their own.
+            peers = session.cache_dir.resolve() / "peers"
+            python = str(peers / Path(session.bin).name / "python")
+            session.run("python", "-m", "venv", str(peers))
+            install = ["install", "--quiet", "--requirement", "benchmarks/peers/requirements.txt"]
+            session.run(python, "-m", "pip", *install, external=True)
+            options = ["--python", python]
+        session.run("python", "-m", f"benchmarks.{part}", *options)
+
+
+@nox.session
+def calibrate(session: nox.Session) -> None:
+    """Calibrate every sampler by simulation, and store the ranks. Add -- --help for the choices."""
+    _install(session)
+    session.run("python", "-m", "companion.calibration", *session.posargs)
 
 
 @nox.session

@@ -1,0 +1,1 @@
+"""How time and memory grow with the records, through a fit, its decision and its scores."""

@@ -1,0 +1,36 @@
+"""Run each study in a process of its own, so that its peak memory is its own."""
+
+import json
+import subprocess
+import sys
+
+import pandas as pd
+
+from benchmarks import ROOT
+from benchmarks.results import store
+from benchmarks.scale.cases import CASES
+
+MOST_GIGABYTES = 4.0
+_LINE = (
+    "{case:18}{size:4}× {peak_gb:5.2f} GB {seconds:6.1f} s: fit {fit_seconds:.1f}, "
+    "decision {decision_seconds:.1f}, loo {loo_seconds:.1f}, dic {dic_seconds:.1f}"
+)
+
+
+def run(name: str, *arguments: int) -> dict:
+    """Return the row of a case at a size."""
+    command = [sys.executable, "-m", "benchmarks.scale.study", name, *map(str, arguments)]
+    return json.loads(subprocess.run(command, check=True, cwd=ROOT, stdout=subprocess.PIPE).stdout)
+
+
+rows = []
+for name in sys.argv[1:] or CASES:
+    run(name, 1, 50)  # the compiler's memory would otherwise count towards the first size
+    for size in CASES[name].sizes:
+        rows.append(run(name, size))
+        print(_LINE.format(**rows[-1]), flush=True)
+table = pd.DataFrame(rows)
+if not sys.argv[1:]:
+    store("scale", table)
+if len(large := table[table["peak_gb"] > MOST_GIGABYTES]):
+    sys.exit(f"Over {MOST_GIGABYTES:g} GB:\n{large[['case', 'size', 'peak_gb']].to_string()}")
