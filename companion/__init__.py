@@ -16,6 +16,7 @@ from companion.decisions.regret import Regret
 from companion.decisions.schedule import maintenance_schedule
 from companion.empirical import kaplan_meier, mean_cumulative_count
 from companion.forecast import Forecast
+from companion.inference.batch import Fits, fit_many
 from companion.inference.comparison import Dic, Loo, compare, dic, held_out_density, loo
 from companion.inference.diagnostics import Estimate
 from companion.inference.evidence import bayes_factor, effect_bayes_factors, log_evidence
@@ -46,6 +47,7 @@ __all__ = [
     "Dic",
     "Estimate",
     "Fit",
+    "Fits",
     "Forecast",
     "Gamma",
     "GammaProcess",
@@ -71,6 +73,7 @@ __all__ = [
     "compare",
     "dic",
     "effect_bayes_factors",
+    "fit_many",
     "held_out_density",
     "inspections_from_logs",
     "kaplan_meier",

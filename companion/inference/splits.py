@@ -1,15 +1,17 @@
 """Cross-validation by holding out random units."""
 
-import warnings
 from collections.abc import Mapping
+from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from companion.checks import ConvergenceWarning, checked_seed, listed, whole
+from companion.checks import checked_seed, whole
 from companion.inference.chains import Sampling
 from companion.inference.comparison import held_out_density
+from companion.inference.tasks import run_tasks, warn_of
 from companion.records.base import Records
 
 
@@ -21,6 +23,7 @@ def random_splits(
     splits: int = 100,
     draws: int = 1000,
     seed: int | None = None,
+    executor: Executor | None = None,
 ) -> pd.DataFrame:
     """Hold out random units, refit every model, and score the predictions.
 
@@ -34,11 +37,14 @@ def random_splits(
     draws : int
         For each of the four chains of each fit.
     seed : int, optional
+    executor : concurrent.futures.Executor, optional
+        As in :func:`fit_many`.
 
     Returns
     -------
     pandas.DataFrame
-        A row per split and a column per model, of :func:`held_out_density`.
+        A row per split and a column per model, of :func:`held_out_density`. A fit that failed
+        leaves a NaN and a warning. If all did, the first error is raised.
 
     Examples
     --------
@@ -48,18 +54,32 @@ def random_splits(
     single, rng = records._one_by_one(), np.random.default_rng(checked_seed(seed))
     if whole("held_out", held_out, 1) >= len(single.units):
         raise ValueError(f"held_out must leave some of the {len(single.units)} units to fit.")
-    rows, doubtful = [], []
+    for model in models.values():
+        model._check(records)
+    tasks = {}
     for split in range(whole("splits", splits, 1)):
         held = np.isin(single.unit, rng.choice(single.units, held_out, replace=False))
-        sampling = Sampling(whole("draws", draws, 10), 4, int(rng.integers(2**63)))
-        training, test = single._take(np.flatnonzero(~held)), single._take(np.flatnonzero(held))
-        fits = {name: model._fit(training, sampling) for name, model in models.items()}
-        rows.append({name: held_out_density(fit, test).value for name, fit in fits.items()})
-        doubtful += [f"{name} in split {split}" for name, fit in fits.items() if not fit.converged]
-    if doubtful:
-        warnings.warn(
-            f"Some fits have not converged: {listed(doubtful, 6)}. Try more draws.",
-            ConvergenceWarning,
-            stacklevel=2,
+        sampling = Sampling(
+            whole("draws", draws, 10), 4, int(rng.integers(2**63)), threads=1, progress=False
         )
+        for name, model in models.items():
+            tasks[name, split] = partial(_score, model, single, held, sampling)
+    results, errors = run_tasks(tasks, executor)
+    if errors and not results:
+        raise next(iter(errors.values()))
+    label = "{} in split {}".format
+    warn_of(
+        {label(*job): error for job, error in errors.items()},
+        [label(*job) for job, (_, converged) in results.items() if not converged],
+    )
+    scores = {job: score for job, (score, _) in results.items()}
+    rows = [{name: scores.get((name, split), np.nan) for name in models} for split in range(splits)]
     return pd.DataFrame(rows).rename_axis("split")
+
+
+def _score(
+    model: Any, records: Records, held: np.ndarray, sampling: Sampling
+) -> tuple[float, bool]:
+    """Return the density of the held-out rows, and whether the fit of the others converged."""
+    fit = model._fit(records._take(np.flatnonzero(~held)), sampling)
+    return held_out_density(fit, records._take(np.flatnonzero(held))).value, fit.converged
