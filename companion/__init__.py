@@ -16,18 +16,12 @@ from companion.decisions.regret import Regret
 from companion.decisions.schedule import maintenance_schedule
 from companion.empirical import kaplan_meier, mean_cumulative_count
 from companion.forecast import Forecast
-from companion.inference.comparison import (
-    Dic,
-    Loo,
-    compare,
-    dic,
-    held_out_density,
-    loo,
-    random_splits,
-)
+from companion.inference.batch import Fits, fit_many
+from companion.inference.comparison import Dic, Loo, compare, dic, held_out_density, loo
 from companion.inference.diagnostics import Estimate
 from companion.inference.evidence import bayes_factor, effect_bayes_factors, log_evidence
 from companion.inference.fit import Fit
+from companion.inference.splits import random_splits
 from companion.models.gamma_process.model import GammaProcess
 from companion.models.monotone.model import MonotoneHazard
 from companion.models.power_law import PowerLawProcess
@@ -53,6 +47,7 @@ __all__ = [
     "Dic",
     "Estimate",
     "Fit",
+    "Fits",
     "Forecast",
     "Gamma",
     "GammaProcess",
@@ -78,6 +73,7 @@ __all__ = [
     "compare",
     "dic",
     "effect_bayes_factors",
+    "fit_many",
     "held_out_density",
     "inspections_from_logs",
     "kaplan_meier",
