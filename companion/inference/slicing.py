@@ -62,7 +62,8 @@ def run_tuned(chains: Sequence[SliceChain], sampling: Sampling, sweep_cost: int)
         for chain, path in zip(chains, kept["points"], strict=True):
             chain.approximation, chain.position = approximation, approximation.whiten(path[-1])
 
-    return sampling.run_until_mixed(chains, sweep_cost, _WARM_UP, retune, _watched)
+    rounds = _WARM_UP if len(chains[0].position) else _WARM_UP[:1]  # there may be nothing to tune
+    return sampling.run_until_mixed(chains, sweep_cost, rounds, retune, _watched)
 
 
 def _watched(kept: Draws) -> np.ndarray:

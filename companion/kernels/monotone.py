@@ -178,7 +178,7 @@ def advance(
     """Run the sweeps from ``first`` up to ``last``, and keep every ``thin``-th."""
     _, _, at_risk, priors, _, before, log_turns = fixed
     parameters, settings, cells, trading = work
-    terms, steps, weights = trading
+    _, steps, weights = trading
     state, hazard, lived, turn = (fixed, work), cells[0], cells[1], int(hidden[TURN])
     _fill_weights(before, turn, weights)
     for sweep in range(first, last):

@@ -30,8 +30,8 @@ def factor(
         base, pivot, rest = offset[row], values[offset[row] + row], side[row]
         for column in range(first[row], row):
             value, other = values[base + column], offset[column]
-            for inner in range(max(first[row], first[column]), column):
-                value -= values[base + inner] * values[other + inner]
+            for both in range(max(first[row], first[column]), column):
+                value -= values[base + both] * values[other + both]
             value *= values[other + column]
             values[base + column] = value
             pivot -= value * value

@@ -91,7 +91,7 @@ def _draw_variance(
 
 @inner
 def _propose(rng: np.random.Generator, old: float, guide: np.ndarray) -> tuple[float, float]:
-    """Return a new value, near the old or from a logistic approximation, and its log Hastings ratio."""
+    """Propose near the old value or from a logistic guide. Also return the log Hastings ratio."""
     if rng.random() >= guide[BOLDNESS]:
         return old + 2.4 * guide[SPREAD] * rng.standard_normal(), 0.0
     width, uniform = 0.62 * guide[SPREAD], rng.random()
@@ -178,9 +178,9 @@ def advance(
     """Run the sweeps from ``first_sweep`` up to ``last_sweep``, and keep every ``thin``-th.
 
     ``fixed`` has the blocks, states × sections of where each lies (or −1), the priors, and a guide
-    for each level. ``work`` begins with the levels. ``state`` has the sums, the skyline's starts and
-    offsets, and three prior precisions in its layout: those that the initial and the rate variance
-    divide, and a fixed one. The rest of both is room to work.
+    for each level. ``work`` begins with the levels. ``state`` has the sums, the skyline's starts
+    and offsets, and three prior precisions in its layout: those that the initial and the rate
+    variance divide, and a fixed one. The rest of both is room to work.
     """
     blocks, rows, priors, _ = fixed
     levels, marginals, side = work[0], work[2], state[5]

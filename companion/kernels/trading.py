@@ -112,7 +112,7 @@ def _trade(
         new, new_other = simd.log(worth), simd.log(other_worth)
         gain += (first - 1.0) * (new - old) + (second - 1.0) * (new_other - old_other)
     else:
-        # Jöhnk's way to draw a beta, which suits small shapes, keeps only pairs that add to under 1.
+        # Jöhnk's way to draw a beta, for small shapes, keeps only pairs that add to under 1.
         by_powers = first + second < 1.5
         if by_powers:
             x, y = -rng.standard_exponential() / first, -rng.standard_exponential() / second

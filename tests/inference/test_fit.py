@@ -115,7 +115,7 @@ def test_a_failing_chain_stops_the_others():
             self.fails = fails
 
         def shapes(self):
-            return {}
+            return {"x": ()}
 
         def advance(self, first, last, thin, kept):
             if self.fails and last:
@@ -123,14 +123,15 @@ def test_a_failing_chain_stops_the_others():
             threading.Event().wait(1e-3 * (last - first))
 
     with pytest.raises(ArithmeticError):
-        chains.Sampling(1, 2, 0, threads=2).run([Chain(False), Chain(True)], 10**12)
+        pair, kept = [Chain(False), Chain(True)], {"x": np.empty((2, 1))}
+        chains.Sampling(1, 2, 0, threads=2)._fill(pair, kept, 0, 10**12, 10**6)
 
 
 ENDLESS = """
 import companion as cp
 from companion.inference.chains import Sampling
-run = Sampling.run
-Sampling.run = lambda self, chains, draws, thin=1: run(self, chains, draws, 10**9)
+fill = Sampling._fill
+Sampling._fill = lambda self, each, kept, filled, _, cost: fill(self, each, kept, 0, 10**9, cost)
 cp.WeibullPH().fit(cp.read_lifetimes("data/machine_tools.csv", time="life"))
 """
 

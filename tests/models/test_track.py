@@ -67,7 +67,7 @@ def test_in_full_it_matches_pymc(fit):
     stored = json.loads((ROOT / "tests/references/track_pymc.json").read_text())["mean, error"]
     assert len(stored) == 7
     for name, (means, errors) in stored.items():
-        for draws, mean, error in zip(fit._quantities(name)[1], means, errors, strict=True):
+        for draws, mean, error in zip(fit._quantities(name), means, errors, strict=True):
             ours = estimate(draws)
             assert_agrees((ours.value, np.hypot(ours.error, error)), mean)
 
