@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import ConvergenceWarning, listed
-from companion.inference.diagnostics import Estimate, array_stats, batched, estimate
+from companion.inference.diagnostics import Estimate, batched, estimate
 from companion.inference.fit import Fit
+from companion.inference.smoothing import left_out_densities
 from companion.records.base import Records
 
 PARETO_LIMIT = 0.7
@@ -124,19 +125,9 @@ def loo(fit: Fit) -> Loo:
 
 def _loo(fit: Fit) -> Loo:
     likelihood = fit.model._likelihood(fit)
-    rows = [_left_out(values) for block in likelihood.left_out() for values in block.T]
+    rows = np.vstack([left_out_densities(block) for block in likelihood.left_out()])
     pointwise = pd.DataFrame(rows, likelihood.units.rename("unit"), ["elpd", "pareto_k"])
     return Loo(float(pointwise["elpd"].sum()), _spread_of_sum(pointwise["elpd"]), pointwise)
-
-
-def _left_out(log_likelihood: np.ndarray) -> tuple[float, float]:
-    try:
-        log_weights, pareto_k = array_stats().psislw(log_likelihood, r_eff=1.0)
-    except ValueError:
-        # The tail is flat, or too short to fit. Plain weights will do if they are nearly even.
-        log_weights = -log_likelihood - np.logaddexp.reduce(-log_likelihood)
-        pareto_k = 0.0 if np.exp(log_weights.max()) * len(log_weights) < 2 else np.inf
-    return float(np.logaddexp.reduce(log_weights + log_likelihood)), float(pareto_k)
 
 
 def _spread_of_sum(values: pd.Series) -> float:

@@ -53,6 +53,13 @@ def total(blocks: Iterable[np.ndarray]) -> np.ndarray:
     return np.sum([block.sum(axis=1) for block in blocks], axis=0)
 
 
+def mean_of(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Average some draws into one. Each run of them is summed in place, so none is copied."""
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
+    sums = [values[run[0] : run[-1] + 1].sum(axis=0, dtype=float) for run in runs]
+    return np.sum(sums, axis=0)[None] / len(rows)
+
+
 def no_evidence(model: str) -> ValueError:
     """Make the error of a model that has no marginal likelihood."""
     return ValueError(f"There is no Bayes factor for a {model}. Use compare or loo instead.")

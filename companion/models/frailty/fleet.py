@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from companion.forecast import PowerLaw
+from companion.inference.likelihood import BLOCK_CELLS
 from companion.kernels.mixture import mixture_hazard
 from companion.priors import draw_log_gammas
 
@@ -21,18 +22,23 @@ class Groups:
     sizes: np.ndarray
 
     @classmethod
-    def of(cls, log_rates: np.ndarray) -> "Groups":
-        """Find the groups in draws × units of log rates."""
-        ordered = np.sort(log_rates, axis=1)
-        first = np.ones(ordered.shape, bool)
-        first[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
-        sizes = np.diff(np.append(np.flatnonzero(first), first.size))
-        return cls(np.append(0, np.cumsum(first.sum(axis=1))), ordered[first], sizes)
+    def of(cls, log_rates: np.ndarray, shift: np.ndarray) -> "Groups":
+        """Find the groups in draws × units of log rates, each draw's plus its ``shift``."""
+        height, found = max(1, BLOCK_CELLS // log_rates.shape[1]), []
+        for top in range(0, len(log_rates), height):
+            rows = slice(top, top + height)
+            ordered = np.sort(log_rates[rows] + shift[rows, None], axis=1)
+            first = np.ones(ordered.shape, bool)
+            first[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
+            sizes = np.diff(np.append(np.flatnonzero(first), first.size))
+            found.append((first.sum(axis=1), ordered[first], sizes))
+        counts, distinct, sizes = map(np.concatenate, zip(*found, strict=True))
+        return cls(np.append(0, np.cumsum(counts)), distinct, sizes)
 
     @classmethod
     def none(cls, draws: int) -> "Groups":
         """No groups in any draw."""
-        return cls.of(np.empty((draws, 0)))
+        return cls(np.zeros(draws + 1, np.int64), np.empty(0), np.empty(0, np.int64))
 
     @property
     def arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

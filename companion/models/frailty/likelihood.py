@@ -10,7 +10,7 @@ import pandas as pd
 
 from companion.inference.approximation import Approximation
 from companion.inference.fit import Fit
-from companion.inference.likelihood import BLOCK_CELLS, total
+from companion.inference.likelihood import BLOCK_CELLS, mean_of, total
 from companion.kernels.frailty import NONE, PER_GROUP, PER_UNIT
 from companion.kernels.predictive import (
     integrated_log_likelihoods,
@@ -28,10 +28,15 @@ _HELD_OUT_REPEATS = 4
 
 @dataclass(frozen=True, eq=False)
 class _Draws:
-    """Draws in the sampler's units. ``log_rates`` has one column if all units share a rate."""
+    """Draws in the sampler's units.
+
+    ``log_rates`` are the fit's own, too large to copy, and need ``shift`` added. They have one
+    column if all units share a rate.
+    """
 
     parameters: np.ndarray
     log_rates: np.ndarray
+    shift: np.ndarray
     concentration: np.ndarray
     groups: Groups
 
@@ -50,13 +55,13 @@ class FrailtyLikelihood:
 
     def of_draws(self) -> np.ndarray:
         """Return the log likelihood given every unit's rate, under each draw."""
-        return total(_given_rates(self.problem, self._draws.parameters, self._draws.log_rates))
+        return total(_given_rates(self.problem, self._draws))
 
     def at_mean(self, rows: np.ndarray) -> float:
         """Return the log likelihood at the mean shape, effects and log rates."""
-        draws = self._draws
-        means = (x[rows].mean(axis=0, keepdims=True) for x in (draws.parameters, draws.log_rates))
-        return float(total(_given_rates(self.problem, *means))[0])
+        names = ("parameters", "log_rates", "shift")
+        means: dict = {name: mean_of(getattr(self._draws, name), rows) for name in names}
+        return float(total(_given_rates(self.problem, replace(self._draws, **means)))[0])
 
     def left_out(self) -> Iterator[np.ndarray]:
         """Yield each unit's log likelihood given the other units' rates."""
@@ -77,7 +82,9 @@ class FrailtyLikelihood:
         points, log_proposal = around.propose(rng, size)
         parameters, log_prior = unpack_rows(priors, points)
         concentration = draw_concentration(rng, self.problem.concentration, 1, np.ones(size))
-        proposed = _Draws(parameters, parameters[:, -2:-1], concentration, Groups.none(size))
+        proposed = _Draws(
+            parameters, parameters[:, -2:-1], np.zeros(size), concentration, Groups.none(size)
+        )
         with np.errstate(invalid="ignore"):
             weights = _joint(rng, self.problem, proposed) + log_prior - log_proposal
         # A proposal far enough out to overflow has no likelihood to speak of.
@@ -97,13 +104,16 @@ class FrailtyLikelihood:
         log_mean, variance = fit.model._base(fit)
         shift = scaling.shift(shape, effects)
         parameters = np.column_stack([shape, effects * scaling.spread, log_mean + shift, variance])
-        log_rates = fit._flat("log_rate").reshape(len(shape), -1) + shift[:, None]
+        log_rates = fit._flat("log_rate").reshape(len(shape), -1)
+        concentration, groups = np.ones(len(shape)), Groups.none(len(shape))
         if self.problem.frailty == PER_GROUP:
-            return _Draws(parameters, log_rates, fit._flat("concentration"), Groups.of(log_rates))
-        return _Draws(parameters, log_rates, np.ones(len(shape)), Groups.none(len(shape)))
+            concentration, groups = fit._flat("concentration"), Groups.of(log_rates, shift)
+        return _Draws(parameters, log_rates, shift, concentration, groups)
 
 
-def _blocks(problem: Problem, log_rates: np.ndarray) -> Iterator[tuple[Data, np.ndarray]]:
+def _blocks(
+    problem: Problem, log_rates: np.ndarray, shift: np.ndarray
+) -> Iterator[tuple[Data, np.ndarray]]:
     """Yield the kernels' data and log rates for a few units at a time, to bound the memory."""
     units, width = len(problem.events), max(1, BLOCK_CELLS // len(log_rates))
     for first in range(0, units, width):
@@ -111,24 +121,23 @@ def _blocks(problem: Problem, log_rates: np.ndarray) -> Iterator[tuple[Data, np.
         rows = slice(*np.searchsorted(problem.spells["unit"], [first, last]))
         spells = problem.spells[rows].copy()
         spells["unit"] -= first
-        rates = np.broadcast_to(log_rates, (len(log_rates), units))[:, first:last].copy()
-        yield (spells, problem.design[rows], problem.events[first:last]), rates
+        rates = np.broadcast_to(log_rates, (len(log_rates), units))[:, first:last]
+        data = spells, problem.design[rows], problem.events[first:last]
+        yield data, np.add(rates, shift[:, None], order="C")
 
 
-def _given_rates(
-    problem: Problem, parameters: np.ndarray, log_rates: np.ndarray
-) -> Iterator[np.ndarray]:
-    for data, rates in _blocks(problem, log_rates):
-        yield unit_log_likelihoods(*data, parameters, rates)
+def _given_rates(problem: Problem, draws: _Draws) -> Iterator[np.ndarray]:
+    for data, rates in _blocks(problem, draws.log_rates, draws.shift):
+        yield unit_log_likelihoods(*data, draws.parameters, rates)
 
 
 def _integrated(problem: Problem, draws: _Draws) -> Iterator[np.ndarray]:
     if problem.frailty == NONE:
-        yield from _given_rates(problem, draws.parameters, draws.log_rates)
+        yield from _given_rates(problem, draws)
         return
     # A unit's own rate only serves to take it out of its group.
     own = draws.log_rates[:, :1] if problem.frailty == PER_UNIT else draws.log_rates
-    for data, rates in _blocks(problem, own):
+    for data, rates in _blocks(problem, own, draws.shift):
         yield integrated_log_likelihoods(
             *data, draws.parameters, rates, draws.concentration, *draws.groups.arrays
         )

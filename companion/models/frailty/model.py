@@ -206,7 +206,7 @@ class FrailtyModel(HazardModel):
         log_mean, variance = self._base(fit)
         fleet = Fleet(shape, log_mean + linear, variance)
         if self.frailty == "dirichlet":
-            groups = Groups.of(fit._flat("log_rate") + linear[:, None])
+            groups = Groups.of(fit._flat("log_rate"), linear)
             fleet = replace(fleet, concentration=fit._flat("concentration"), groups=groups)
         return self._new_unit(fit._generator("new unit"), fleet, subject.keeps_rate)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from companion.inference.likelihood import no_evidence, summed_by_unit, total
+from companion.inference.likelihood import mean_of, no_evidence, summed_by_unit, total
 from companion.models.gamma_process.baseline import Baseline
 from companion.models.power_law import count_spells
 from companion.records.cells import Cells
@@ -33,9 +33,7 @@ class CountLikelihood:
 
     def at_mean(self, rows: np.ndarray) -> float:
         """Return the log likelihood at the mean baseline and effects."""
-        path, effects = (
-            x[rows].mean(axis=0, keepdims=True) for x in (self.baseline.at_ends, self.effects)
-        )
+        path, effects = (mean_of(x, rows) for x in (self.baseline.at_ends, self.effects))
         return float(total(self._blocks(self.records, lambda _: path, effects))[0])
 
     def left_out(self) -> Iterator[np.ndarray]:
@@ -57,16 +55,18 @@ class CountLikelihood:
         from scipy.special import xlogy
 
         cells, spells = Cells.of(records), count_spells(records)
-        path = np.pad(path_at(cells.ends[1:]), ((0, 0), (1, 0)))
-        constant = spells["constant"]
+        path, constant = path_at(cells.ends[1:]), spells["constant"]
         if records.exact:  # as a density, to compare with models that use the exact ages
             constant -= records.count * np.log(cells.ends[cells.last] - cells.ends[cells.earliest])
 
+        def at(ends: np.ndarray) -> np.ndarray:
+            return np.where(ends > 0, path[:, ends - 1], 0.0)
+
         def of_rows(rows: np.ndarray) -> np.ndarray:
             linear = effects @ (records.covariates.design[rows] - self.centre).T
-            count, at_stop = records.count[rows], path[:, cells.last[rows]]
-            found = xlogy(count, np.maximum(at_stop - path[:, cells.earliest[rows]], 0))
-            expected = np.exp(linear) * (at_stop - path[:, cells.first[rows]])
+            count, at_stop = records.count[rows], at(cells.last[rows])
+            found = xlogy(count, np.maximum(at_stop - at(cells.earliest[rows]), 0))
+            expected = np.exp(linear) * (at_stop - at(cells.first[rows]))
             return found + count * linear + constant[rows] - records.exposure[rows] * expected
 
         return summed_by_unit(records, len(path), of_rows)

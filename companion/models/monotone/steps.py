@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from companion.forecast import Forecast
-from companion.inference.likelihood import no_evidence, summed_by_unit, total
+from companion.inference.likelihood import mean_of, no_evidence, summed_by_unit, total
 from companion.models.monotone.grid import cell_of
 from companion.records.lifetimes import Lifetimes
 
@@ -51,9 +51,7 @@ class StepLikelihood:
 
     def at_mean(self, rows: np.ndarray) -> float:
         """Return the log likelihood at the mean hazard and effects."""
-        rates, effects = (
-            x[rows].mean(axis=0, keepdims=True) for x in (self.baseline.rates, self.effects)
-        )
+        rates, effects = (mean_of(x, rows) for x in (self.baseline.rates, self.effects))
         plug_in = replace(self, baseline=replace(self.baseline, rates=rates), effects=effects)
         return float(plug_in.of_draws()[0])
 

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from companion.inference.likelihood import BLOCK_CELLS, no_evidence, total
+from companion.inference.likelihood import BLOCK_CELLS, mean_of, no_evidence, total
 from companion.records.inspections import Inspections
 from companion.track_forecast import TrackForecast
+
+_RUN = ["state", "section", "tampings"]
+_LOG_NORM = 0.5 * np.log(2 * np.pi)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,34 +32,69 @@ class TrackLikelihood:
 
     def of_draws(self) -> np.ndarray:
         """Return the log likelihood of all the records under each draw."""
-        return self.of_new(self.records)
+        return self._summed(self._own_runs)
 
     def at_mean(self, rows: np.ndarray) -> float:
         """Return the log likelihood at the mean fields, disturbances and noise."""
         names = ("initial", "rate", "disturbance", "noise_sd")
-        means: dict = {x: getattr(self.draws, x)[rows].mean(0, float, keepdims=True) for x in names}
-        return float(replace(self, draws=replace(self.draws, **means)).of_draws()[0])
+        means: dict = {x: mean_of(getattr(self.draws, x), rows) for x in names}
+        return float(replace(self, draws=replace(self.draws, **means))._summed(self._own_runs)[0])
 
     def left_out(self) -> Iterator[np.ndarray]:
         """Yield each inspection's log likelihood."""
-        return self._blocks(self.records)
+        for part in self._parts(self._rows(self.records)):
+            miss, _, sd = self._misses(part)
+            yield -0.5 * (miss / sd) ** 2 - np.log(sd) - _LOG_NORM
 
     def of_new(self, records: Inspections) -> np.ndarray:
         """Return the joint log likelihood of further inspections of the same sections."""
         self.draws._marked("The new records", list(records.units))
-        return total(self._blocks(records))
+        return self._summed(_runs(self._rows(records)))
 
     def log_evidence_weights(self, size: int) -> np.ndarray:
         """Refuse: it would hang on the width of the all but flat priors."""
         raise no_evidence("TrackGeometry")
 
-    def _blocks(self, records: Inspections) -> Iterator[np.ndarray]:
-        draws, codes = self.draws, self.draws.sections.index.get_indexer(records.unit)
-        blocks = 1 + len(records) * len(draws.initial) // BLOCK_CELLS
-        for rows in np.array_split(np.arange(len(records)), blocks):
-            section, state = codes[rows], records.renewed[rows].astype(int)
-            growth = np.exp(np.log1p(draws.disturbance[:, section]) * records.tampings[rows])
-            mean = draws.initial[:, state, section] * growth
-            mean += draws.rate[:, state, section] * records.tonnage[rows]
-            sd = draws.noise_sd[:, section]
-            yield -0.5 * ((records.value[rows] - mean) / sd) ** 2 - np.log(sd * np.sqrt(2 * np.pi))
+    def _summed(self, runs: pd.DataFrame) -> np.ndarray:
+        """Score each run by its mean, then by how its inspections spread around its line."""
+
+        def of_runs(part: pd.DataFrame) -> np.ndarray:
+            miss, rate, sd = self._misses(part)
+            count, vv, vt, tt = part[["count", "vv", "vt", "tt"]].to_numpy().T
+            squares = count * miss**2 + vv + rate * (rate * tt - 2 * vt)
+            return -0.5 * squares / sd**2 - count * (np.log(sd) + _LOG_NORM)
+
+        return total(map(of_runs, self._parts(runs)))
+
+    @cached_property
+    def _own_runs(self) -> pd.DataFrame:
+        return _runs(self._rows(self.records))
+
+    def _rows(self, records: Inspections) -> pd.DataFrame:
+        columns = {name: getattr(records, name) for name in ("tampings", "tonnage", "value")}
+        section = self.draws.sections.index.get_indexer(records.unit)
+        return pd.DataFrame({"state": records.renewed.astype(int), "section": section, **columns})
+
+    def _parts(self, rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
+        height = max(1, BLOCK_CELLS // len(self.draws.initial))
+        return (rows[top : top + height] for top in range(0, len(rows), height))
+
+    def _misses(self, rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return draws × rows of the expected less the observed value, the rate and the noise."""
+        draws, (state, section, tampings, tonnage, value) = (
+            self.draws,
+            (rows[name].to_numpy() for name in (*_RUN, "tonnage", "value")),
+        )
+        rate = draws.rate[:, state, section]
+        miss = np.exp(np.log1p(draws.disturbance[:, section]) * tampings)
+        miss *= draws.initial[:, state, section]
+        miss += rate * tonnage - value
+        return miss, rate, draws.noise_sd[:, section]
+
+
+def _runs(rows: pd.DataFrame) -> pd.DataFrame:
+    """Reduce a section's inspections between two works to their means and centred products."""
+    measured = ["value", "tonnage"]
+    v, t = (rows[measured] - rows.groupby(_RUN)[measured].transform("mean")).to_numpy().T
+    groups = rows.assign(count=1.0, vv=v * v, vt=v * t, tt=t * t).groupby(_RUN)
+    return groups[measured].mean().join(groups[["count", "vv", "vt", "tt"]].sum()).reset_index()
