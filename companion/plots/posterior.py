@@ -12,6 +12,7 @@ from companion.inference.fit import Fit
 from companion.plots.style import COLOURS, INK, axes, finish, literal, next_line
 
 _MOST_NAMED = 30
+_MOST_BOXES = 200
 
 
 def density(
@@ -107,7 +108,7 @@ def rates(fit: Fit, ax: Axes | None = None, *, beside: Fit | None = None) -> Axe
     Parameters
     ----------
     fit : Fit
-        With a frailty.
+        With a frailty. Of more than 200 units, an even selection by rate is drawn, in that order.
     ax : matplotlib.axes.Axes, optional
     beside : Fit, optional
         A fit with one rate, which gets the box "P". Its presence puts the rates on their raw
@@ -125,13 +126,18 @@ def rates(fit: Fit, ax: Axes | None = None, *, beside: Fit | None = None) -> Axe
     """
     if "unit" not in fit.posterior.dims:
         raise ValueError("All units share one rate in this fit. Fit a model with a frailty.")
-    ax, logs, names = axes(ax), fit._flat("log_rate"), list(fit.posterior["unit"].values)
+    ax, logs, names = axes(ax), fit._flat("log_rate"), fit.posterior["unit"].values
+    shown, title = np.arange(len(names)), "Unit"
+    if len(names) > _MOST_BOXES:
+        ranks = np.linspace(0, len(names) - 1, _MOST_BOXES).round().astype(int)
+        shown = np.argsort(logs.mean(axis=0), kind="stable")[ranks]
+        title = f"{_MOST_BOXES} of {len(names):,} units, by rising rate"
     if beside is not None:
-        draw_boxes(ax, [*logs.T, beside._flat("log_rate")], [*names, "P"])
-        return finish(ax, "Unit", "Log rate")
-    draw_boxes(ax, (logs - logs.mean(axis=1, keepdims=True)).T, names)
+        draw_boxes(ax, [*logs[:, shown].T, beside._flat("log_rate")], [*names[shown], "P"])
+        return finish(ax, title, "Log rate")
+    draw_boxes(ax, (logs[:, shown] - logs.mean(axis=1, keepdims=True)).T, list(names[shown]))
     ax.axhline(0, color=INK, linewidth=0.7)
-    return finish(ax, "Unit", "Relative log rate")
+    return finish(ax, title, "Relative log rate")
 
 
 def groups(fit: Fit, ax: Axes | None = None, *, label: str | None = None) -> Axes:

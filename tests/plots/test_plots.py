@@ -39,3 +39,12 @@ def test_each_kind_of_life_is_drawn(seed):
     assert sorted(labels) == ["Failed", "Failed in between", "Still working"]
     ax = cp.plots.survival_check(cp.WeibullPH().fit(lives, seed=seed))
     assert "Turnbull" in ax.get_legend_handles_labels()[1][1]
+
+
+def test_many_units_rates_are_drawn_as_a_selection_from_best_to_worst(seed):
+    lives = cp.read_lifetimes(pd.DataFrame({"time": np.geomspace(1, 1000, 500)}))
+    fit = cp.WeibullPH("gamma", shape=1, rate=cp.Gamma(1, 100)).fit(lives, seed=seed)
+    ax = cp.plots.rates(fit)
+    assert (len(ax.patches), ax.get_xlabel()) == (200, "200 of 500 units, by rising rate")
+    best = fit.posterior["log_rate"].mean(("chain", "draw")).idxmin().item()
+    assert ax.get_xticklabels()[0].get_text() == f"{best:g}"
