@@ -1,7 +1,7 @@
 """Run every sampler on every case, and tabulate their speed and agreement."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import asdict
 
 import pandas as pd
 
@@ -10,23 +10,25 @@ from benchmarks.peers.cases import CASES
 from benchmarks.peers.runs import CHAINS, Run, Setting
 from benchmarks.peers.scores import agreement, speed
 
-_OUR_SEEDS = 5
-# Fixed costs matter where a run takes under a second, so those cases are run at two lengths.
-_FAST = [Setting(1000, 5, 400), Setting(10_000, 3, 400)]
+# Fixed costs matter where a run takes under a second, so those cases are run at two lengths, the
+# same on all sides. Elsewhere a default fit meets peers that run longer, which favours them: it
+# spreads their warm-up, and they need it for a steady ESS.
+_SHORT, _LONG = 1000, 10_000
+OURS = {name: [Setting(_SHORT, 5)] for name in CASES}
 NUTPIE = {
-    "weibull": _FAST,
-    "dirichlet": [Setting(1000, 1, 400)],
-    "gamma_process": [Setting(1000, 1, 400)],
-    "monotone": _FAST,
-    "track": [Setting(1000, 1, 400)],
+    "dirichlet": [Setting(4000, 1, 400)],
+    "gamma_process": [Setting(2000, 1, 400)],
+    "track": [Setting(4000, 1, 400)],
 }
 JAGS = {
-    "weibull": [replace(each, warm_up=200) for each in _FAST],
-    "dirichlet": [Setting(1000, 1, 300)],
-    "gamma_process": [Setting(1000, 1, 300)],
-    "monotone": [replace(each, warm_up=200) for each in _FAST],
-    "track": [Setting(1000, 1, 500)],
+    "dirichlet": [Setting(3000, 1, 300)],
+    "gamma_process": [Setting(1500, 1, 150)],
+    "track": [Setting(1000, 1, 1000, thin=6)],
 }
+for _fast in ("weibull", "monotone"):
+    OURS[_fast] = [Setting(_SHORT, 5), Setting(_LONG, 5)]
+    NUTPIE[_fast] = [Setting(_SHORT, 5, 400), Setting(_LONG, 3, 400)]
+    JAGS[_fast] = [Setting(_SHORT, 3, 200), Setting(_LONG, 2, 200)]
 
 
 def measure(names: Sequence[str], peer_python: str | None) -> tuple[pd.DataFrame, dict[str, str]]:
@@ -42,7 +44,7 @@ def measure(names: Sequence[str], peer_python: str | None) -> tuple[pd.DataFrame
             rows.append(row)
     table = pd.DataFrame(rows)
     own = table["sampler"] == "companion"
-    keys = [table["case"], table["draws"]]
+    keys = [table["case"], table["our_draws"]]
     our_rate = table["ess_per_second"].where(own).groupby(keys).transform("max")
     table["ratio"] = (our_rate / table["ess_per_second"]).mask(own)
     table["faster_peer"] = table["ratio"] == table["ratio"].groupby(keys).transform("min")
@@ -56,25 +58,24 @@ _LINE = (
 
 
 def _rows(name: str, peer_python: str | None, versions: dict[str, str]) -> Iterator[dict]:
-    case, lengths = CASES[name](), [Setting(each.draws, _OUR_SEEDS) for each in NUTPIE[name]]
+    case = CASES[name]()
+    about = {"case": name, "title": case.title, "simulated": case.simulated, "target": case.target}
+    own = [ours.sample(case, setting) for setting in OURS[name]]
 
-    def row(sampler: str, setting: Setting, runs: list[Run]) -> dict:
-        about = {"case": name, "title": case.title, "simulated": case.simulated}
-        size = {"chains": CHAINS, "draws": setting.draws, "warm_up": setting.warm_up}
-        size |= {"thin": setting.options.get("thin"), "seeds": setting.seeds}
-        return about | {"target": case.target, "sampler": sampler} | size | speed(runs)
+    def rows(sampler: str, settings: list[Setting], results: list[list[Run]]) -> Iterator[dict]:
+        for setting, runs, ours_setting, our_runs in zip(
+            settings, results, OURS[name], own, strict=True
+        ):
+            row = about | {"our_draws": ours_setting.draws, "sampler": sampler, "chains": CHAINS}
+            row |= asdict(setting) | speed(runs)
+            yield row if runs is our_runs else row | agreement(runs, our_runs)
 
-    own = [ours.sample(case, setting) for setting in lengths]
-    for setting, runs in zip(lengths, own, strict=True):
-        yield row("companion", setting, runs)
+    yield from rows("companion", OURS[name], own)
     if peer_python is None:
         return
     results, found = with_nutpie.sample(peer_python, name, case, NUTPIE[name])
     versions |= found
-    for setting, runs, reference in zip(NUTPIE[name], results, own, strict=True):
-        yield row("nutpie", setting, runs) | agreement(runs, reference)
+    yield from rows("nutpie", NUTPIE[name], results)
     if jags := with_jags.version():
         versions["jags"] = jags
-        for setting, reference in zip(JAGS[name], own, strict=True):
-            runs = with_jags.sample(name, case, setting)
-            yield row("JAGS", setting, runs) | agreement(runs, reference)
+        yield from rows("JAGS", JAGS[name], [with_jags.sample(name, case, x) for x in JAGS[name]])

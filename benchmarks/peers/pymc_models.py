@@ -52,10 +52,13 @@ def gamma_process(data: Data) -> None:
     """Sample the baseline's rise in each cell, with the failures' cells summed out."""
     effects = pm.Deterministic("effects", data.axes @ pm.Flat("whitened", shape=len(data.axes)))
     pm.Potential("prior", pm.logp(pm.Normal.dist(0, data.effect_sd), effects).sum())
-    # On the log scale by hand, since a rise with a tiny shape underflows.
-    logs = np.log(data.masses) + pm.Flat("offsets", shape=len(data.masses))
-    shift = data.origin @ effects
-    pm.Potential("process", (data.masses * (logs - shift) - pt.exp(logs - shift)).sum())
+    # Gamma(a) is Gamma(a + 1) × Uniform^(1 / a). At small shapes its own log density is a long
+    # slope that ends in a wall, on which NUTS diverges.
+    small, shift = np.flatnonzero(data.masses < 1), data.origin @ effects
+    shapes = data.masses + (data.masses < 1)
+    logs = np.log(shapes) + pm.Flat("offsets", shape=len(shapes)) / np.sqrt(shapes)
+    pm.Potential("process", (shapes * (logs - shift) - pt.exp(logs - shift)).sum())
+    logs = logs[small].inc(-pm.Exponential("dips", 1, shape=len(small)) / data.masses[small])
     path = pt.concatenate([[0.0], pt.cumsum(pt.exp(logs))]) / data.confidence
     mean = data.miles * pt.exp(data.design @ effects) * (path[data.last] - path[data.first])
     found = np.flatnonzero(data.count)

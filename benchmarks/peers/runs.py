@@ -1,6 +1,6 @@
 """What is asked of a sampler, and what it gives back."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from benchmarks.peers.cases import Draws
 
@@ -9,12 +9,12 @@ CHAINS = 4
 
 @dataclass(frozen=True)
 class Setting:
-    """How long to run each chain, and on how many seeds. Our samplers choose their own warm-up."""
+    """How long to run each chain, and on how many seeds. Our samplers choose the rest."""
 
     draws: int
     seeds: int
     warm_up: int | None = None
-    options: dict = field(default_factory=dict)
+    thin: int | None = None
 
 
 @dataclass(frozen=True)

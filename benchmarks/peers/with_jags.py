@@ -45,13 +45,12 @@ def sample(name: str, case: Case, setting: Setting) -> list[Run]:
 
 def _chain(name: str, case: Case, setting: Setting, seed: int) -> tuple[Draws, float, float]:
     """Return a chain's draws, and its seconds of compiling and of sampling."""
-    options = setting.options
+    thin = setting.thin or 1
     script = [
-        *(f"load {module}" for module in options.get("modules", ())),
         *('model in "model.bug"', 'data in "data.R"', "compile, nchains(1)"),
         *('parameters in "start.R"', "initialize", "pwd", f"update {setting.warm_up}, by(0)"),
-        *(f"monitor {variable}, thin({options.get('thin', 1)})" for variable in case.monitored),
-        *(f"update {setting.draws * options.get('thin', 1)}, by(0)", "pwd", "coda *", "exit"),
+        *(f"monitor {variable}, thin({thin})" for variable in case.monitored),
+        *(f"update {setting.draws * thin}, by(0)", "pwd", "coda *", "exit"),
     ]
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)

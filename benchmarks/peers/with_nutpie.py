@@ -19,7 +19,7 @@ def sample(
 ) -> tuple[list[list[Run]], dict[str, str]]:
     """Return the runs of each setting, and the versions. One compilation serves them all."""
     options = [
-        {"draws": each.draws, "tune": each.warm_up, "chains": CHAINS, "seed": seed, **each.options}
+        {"draws": each.draws, "tune": each.warm_up, "chains": CHAINS, "seed": seed}
         for each in settings
         for seed in range(1, each.seeds + 1)
     ]

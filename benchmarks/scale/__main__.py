@@ -17,20 +17,20 @@ _LINE = (
 )
 
 
-def run(name: str, *arguments: int) -> dict:
+def run(name: str, size: int) -> dict:
     """Return the row of a case at a size."""
-    command = [sys.executable, "-m", "benchmarks.scale.study", name, *map(str, arguments)]
+    command = [sys.executable, "-m", "benchmarks.scale.study", name, str(size)]
     return json.loads(subprocess.run(command, check=True, cwd=ROOT, stdout=subprocess.PIPE).stdout)
 
 
 rows = []
 for name in sys.argv[1:] or CASES:
-    run(name, 1, 50)  # the compiler's memory would otherwise count towards the first size
+    run(name, 1)  # the compiler's memory would otherwise count towards the first size
     for size in CASES[name].sizes:
         rows.append(run(name, size))
         print(_LINE.format(**rows[-1]), flush=True)
+        if not sys.argv[1:]:
+            store("scale", pd.DataFrame(rows))  # as it goes, since the largest take minutes
 table = pd.DataFrame(rows)
-if not sys.argv[1:]:
-    store("scale", table)
 if len(large := table[table["peak_gb"] > MOST_GIGABYTES]):
     sys.exit(f"Over {MOST_GIGABYTES:g} GB:\n{large[['case', 'size', 'peak_gb']].to_string()}")

@@ -15,6 +15,7 @@ from companion.simulation.pumps import COSTS, HORIZON, pump, simulate_lives
 from companion.simulation.rails import simulate_rails
 from companion.simulation.track import simulate_track
 
+DRAWS = 1000
 FUTURES = 20  # for an alert limit, whose cost is in proportion to them; the default is 200
 
 
@@ -27,7 +28,11 @@ class Case:
     records: Callable[[int], Any]
     decide: Callable[[cp.Fit], cp.Plan]
     sizes: tuple[int, ...] = (1, 10, 100)
-    draws: int = 1000  # in each of four chains, at every size
+    draws_at_100: int = DRAWS  # fewer, where a default fit would take minutes
+
+    def draws(self, size: int) -> int:
+        """Return the draws to keep from each of four chains."""
+        return self.draws_at_100 if size == 100 else DRAWS
 
 
 def tools(size: int) -> cp.Lifetimes:
@@ -99,8 +104,10 @@ def _alert(fit: cp.Fit) -> cp.Plan:
 
 CASES = {
     "weibull_dirichlet": Case("Dirichlet Weibull", cp.WeibullPH("dirichlet"), tools, _age),
-    "dirichlet": Case("Dirichlet power law", cp.PowerLawProcess("dirichlet"), rails, _block),
-    "gamma_process": Case("Gamma process", cp.GammaProcess(), rails, _block),
+    "dirichlet": Case(
+        "Dirichlet power law", cp.PowerLawProcess("dirichlet"), rails, _block, draws_at_100=250
+    ),
+    "gamma_process": Case("Gamma process", cp.GammaProcess(), rails, _block, draws_at_100=250),
     "monotone": Case("Increasing hazard", cp.MonotoneHazard(), pumps, _schedule),
     "track": Case("Track", cp.TrackGeometry(), track, _alert),
     "categorical": Case(

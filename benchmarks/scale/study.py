@@ -18,9 +18,9 @@ def peak_gigabytes() -> float:
     return peak / 1e9 if sys.platform == "darwin" else peak * 1024 / 1e9
 
 
-def study(case: Case, size: int, draws: int) -> dict:
+def study(case: Case, size: int) -> dict:
     """Fit, decide and score. Each stage's memory is the peak up to its end."""
-    records, row = case.records(size), {}
+    records, draws, row = case.records(size), case.draws(size), {}
 
     def timed(stage: str, work: Callable[[], Any]) -> Any:
         began = time.perf_counter()
@@ -41,14 +41,15 @@ def study(case: Case, size: int, draws: int) -> dict:
         "converged": fit.converged,
         "seconds": sum(value for name, value in row.items() if name.endswith("seconds")),
         "peak_gb": peak_gigabytes(),
+        "draws_gb": fit.posterior.nbytes / 1e9,
         **row,
     }
 
 
 if __name__ == "__main__":
-    name, size, *fewer = sys.argv[1:]
+    name, size = sys.argv[1:]
     case = CASES[name]
     warnings.simplefilter("ignore", cp.ConvergenceWarning)  # the row says whether it converged
-    study(case, 1, 50)  # loads the kernels and the late imports
+    study(case, 1)  # loads the kernels and the late imports
     about = {"case": name, "title": case.title, "simulated": True}
-    print(json.dumps(about | study(case, int(size), int(fewer[0]) if fewer else case.draws)))
+    print(json.dumps(about | study(case, int(size))))
