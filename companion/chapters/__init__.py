@@ -7,3 +7,5 @@ CHAPTERS = {
     "pump-schedule": "A pump's schedule",
     "track-geometry": "Track geometry",
 }
+# The executed pages that follow no paper.
+LESSONS: tuple[str, ...] = ()

@@ -5,17 +5,20 @@ Run as ``python -m companion.chapters.build [CHAPTER ...]``, from the top of a c
 
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import jupytext
 import nbformat
 import papermill
 
-from companion.chapters import CHAPTERS
+from companion.chapters import CHAPTERS, LESSONS
+from companion.inference.chains import thread_count
 
 
 def execute(source: Path) -> None:
     """Run a jupytext source, and write the notebook beside it."""
+    print(f"Executing {source.stem}", flush=True)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "run.ipynb"
         nbformat.write(jupytext.read(source), path)
@@ -50,6 +53,7 @@ def tidy(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
 
 
 if __name__ == "__main__":
-    for name in [*(sys.argv[1:] or CHAPTERS), "ledger"]:  # the ledger reads the chapters' outputs
-        print(f"Executing {name}", flush=True)
-        execute(Path("book", f"{name}.py"))
+    sources = [Path("book", f"{name}.py") for name in sys.argv[1:] or [*CHAPTERS, *LESSONS]]
+    with ProcessPoolExecutor(thread_count()) as pool:  # much of a chapter runs on one core
+        list(pool.map(execute, sources))
+    execute(Path("book/ledger.py"))  # which reads the chapters' outputs

@@ -230,7 +230,7 @@ def _simulate(
         noise = np.random.default_rng([seed, draw]).standard_normal((sections, horizon))
         truth = truths.initial[draw], truths.rate[draw], 1 + truths.disturbance[draw], now
         noise *= truths.noise_sd[draw][:, None]
-        return simulate(*truth, noise, log_odds, slopes, limits, rules, traffic)
+        return simulate(*truth, noise, log_odds, slopes, limits, rules, traffic).transpose(2, 0, 1)
 
     costs, mean = [], np.zeros((len(policies), horizon, 4))
     with ThreadPoolExecutor(thread_count()) as pool:

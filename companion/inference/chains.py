@@ -67,18 +67,18 @@ class Sampling:
             retune(self._fill(chains, _storage(chains, sweeps), 0, 1, sweep_cost))
         most_thin = int(np.clip(_MOST_EFFORT // sweep_cost, 10, 500))
         efficiency = 0.7 if self.thorough else 0.45 if sweep_cost < _CHEAP_SWEEP else 0.25
+        limit = max(R_HAT_LIMIT, 1 + 5 / self.draws)  # few draws miss the usual one by chance
         kept, filled, thin = _storage(chains, self.draws), 0, 1
         while True:
             r_hat, ess = rough_mixing(watched(self._fill(chains, kept, filled, thin, sweep_cost)))
             shortfall = efficiency * self.draws * self.chains / ess.min(initial=np.inf)
             worst = r_hat.max(initial=1)
-            if (shortfall <= 1 and worst < R_HAT_LIMIT) or 2 * thin > most_thin:
+            if (shortfall <= 1 and worst < limit) or 2 * thin > most_thin:
                 return kept
             factor = min(int(np.clip(np.ceil(1.2 * shortfall), 2, 12)), most_thin // thin)
-            thin, filled = thin * factor, self.draws // factor
-            if worst > _UNSETTLED:  # so all of that run was warm-up
-                retune(kept)
-                filled = 0
+            # The draws so far are thinned and kept, unless they look like more warm-up.
+            thin, filled = thin * factor, self.draws // factor * int(worst < _UNSETTLED)
+            retune(kept)
             for path in (path for values in kept.values() for path in values):
                 path[:filled] = path[self.draws - 1 - factor * np.arange(filled)[::-1]]
 

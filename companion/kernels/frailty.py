@@ -1,7 +1,7 @@
 """One sampler for lives and counts, with a single rate, a rate per unit or a rate per group.
 
 ``fixed`` has the frailty, whether ``fill_loads`` may take spells as from new, whether any failure
-lies between inspections, each spell's unit and log start, the design, each unit's events, the
+lies between inspections, each spell's unit and first span, the design, each unit's events, the
 priors and ``log_opening``. ``work`` is what ``workspace`` makes.
 """
 
@@ -117,7 +117,7 @@ def advance(
     kept_groups: np.ndarray,
 ) -> None:
     """Run the sweeps from ``first`` up to ``last``, and keep every ``thin``-th."""
-    frailty, _, has_windows, units, log_starts, _, events, priors, log_opening = fixed
+    frailty, _, has_windows, units, spans, _, events, priors, log_opening = fixed
     table, label, parameters, load, groups = work
     state, point, height = (fixed, work), scratch[2], math.nan
     count, hops = 0, 2 if frailty == NONE else int(frailty == PER_UNIT)
@@ -143,7 +143,7 @@ def advance(
             for unit in range(len(label)):
                 load[unit] = groups[LOG_RATE, label[unit]]  # the loads are done with
             if has_windows:
-                place_failures(rng, table, log_starts, units, parameters[0], load)
+                place_failures(rng, table, spans, units, parameters[0], load)
                 height = math.nan
         if keep:
             draw = sweep // thin

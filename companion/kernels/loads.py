@@ -73,12 +73,15 @@ def log_windows(table: np.ndarray, shape: float, log_rate: float) -> float:
 def place_failures(
     rng: np.random.Generator,
     table: np.ndarray,
-    log_starts: np.ndarray,
+    spans: np.ndarray,
     units: np.ndarray,
     shape: float,
     log_rates: np.ndarray,
 ) -> None:
-    """Draw a time for each failure between inspections, and end its spell there."""
+    """Draw a time for each failure between inspections, and end its spell there.
+
+    ``spans`` are those up to the windows' starts.
+    """
     for row in range(len(units)):
         if table[WIDTH, row] > 0.0:
             log_upper, share = table[LOG_UPPER, row], -math.expm1(-shape * table[WIDTH, row])
@@ -90,4 +93,6 @@ def place_failures(
                 spent = -math.log1p(spent * math.expm1(-window)) / min(window, 1e300)
             before = math.exp(-shape * table[WIDTH, row])
             table[LOG_STOP, row] = log_upper + math.log(before + spent * share) / shape
-            table[SPAN, row] = max(table[LOG_STOP, row] - log_starts[row], 0.0)
+            # Not by subtraction: a failure just after a late entry would round to no time at risk.
+            beyond = math.log1p(spent * math.expm1(shape * table[WIDTH, row])) / shape
+            table[SPAN, row] = spans[row] + beyond

@@ -1,10 +1,8 @@
 """The cumulative hazard of a life whose rate is drawn from a discrete distribution."""
 
-import math
-
 import numpy as np
 
-from companion.kernels import kernel
+from companion.kernels import inner, kernel, simd
 
 
 @kernel
@@ -14,41 +12,36 @@ def mixture_hazard(
     bounds: np.ndarray,
     log_rates: np.ndarray,
     weights: np.ndarray,
-) -> np.ndarray:
-    """Return draws × times of −log Σ weight × exp(−rate × time^shape).
+    work: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Fill draws × times of −log Σ weight × exp(−rate × time^shape).
 
     A draw's atoms are ``bounds[draw]:bounds[draw + 1]``, by rising rate; their weights sum to 1.
+    ``work`` is 3 × times.
     """
-    out = np.empty((len(shape), len(log_times)))
-    rates = np.empty(np.max(bounds[1:] - bounds[:-1]))
+    least, surviving, failing = work[0], work[1], work[2]
     for draw in range(len(shape)):
-        first, count = bounds[draw], bounds[draw + 1] - bounds[draw]
-        # Rates relative to the greatest cost one exponential per time, unless they would underflow.
-        top = log_rates[first + count - 1]
-        narrow = top - log_rates[first] < 600.0
-        for atom in range(count):
-            rates[atom] = math.exp(log_rates[first + atom] - top)
+        first = bounds[draw]
         for time in range(len(log_times)):
-            log_power = shape[draw] * log_times[time]
-            greatest = math.exp(top + log_power)
-            least = math.exp(log_rates[first] + log_power)
-            if least == math.inf:
-                out[draw, time] = least
-                continue
-            surviving, failing = weights[first], 0.0
-            for atom in range(1, count):
-                if narrow and greatest < math.inf:
-                    excess = greatest * rates[atom] - least
-                else:
-                    excess = math.exp(log_rates[first + atom] + log_power) - least
-                if excess < 1e-4:
-                    lost = excess * (1.0 - excess * (0.5 - excess / 6.0))
-                    kept = 1.0 - lost
-                else:
-                    kept = math.exp(-excess) if excess < 60.0 else 0.0
-                    lost = 1.0 - kept
-                surviving += weights[first + atom] * kept
-                failing += weights[first + atom] * lost
-            log_surviving = math.log1p(-failing) if failing < 0.5 else math.log(surviving)
-            out[draw, time] = least - log_surviving
-    return out
+            least[time] = simd.exp(log_rates[first] + shape[draw] * log_times[time])
+            surviving[time], failing[time] = weights[first], 0.0
+        for atom in range(first + 1, bounds[draw + 1]):
+            _add_atom(shape[draw], log_rates[atom], weights[atom], log_times, work)
+        for time in range(len(log_times)):
+            few = failing[time] < 0.5
+            out[draw, time] = least[time] - (
+                simd.log1p(-failing[time]) if few else simd.log(surviving[time])
+            )
+
+
+@inner
+def _add_atom(
+    shape: float, log_rate: float, weight: float, log_times: np.ndarray, work: np.ndarray
+) -> None:
+    """Both shares are kept, since either may be too small to tell from the other."""
+    for time in range(len(log_times)):
+        excess = simd.exp(log_rate + shape * log_times[time]) - work[0, time]
+        excess = excess if excess > 0.0 else 0.0  # two infinite hazards leave no number
+        work[1, time] += weight * simd.exp(-excess)
+        work[2, time] += weight * simd.any_event(excess)

@@ -33,6 +33,11 @@ class Records(ABC):
         for values in self._arrays().values():
             values.flags.writeable = False
 
+    def __setstate__(self, state: dict) -> None:
+        """Stay read-only on the way back from another process."""
+        vars(self).update(state)
+        self.__post_init__()
+
     def _arrays(self) -> dict[str, np.ndarray]:
         values = {each.name: getattr(self, each.name) for each in fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}

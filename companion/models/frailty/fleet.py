@@ -74,7 +74,9 @@ class DiscreteMixture(PowerLaw):
     weights: np.ndarray
 
     def _hazard(self, times: np.ndarray) -> np.ndarray:
-        return mixture_hazard(self.shape, np.log(times), self.bounds, self.atoms, self.weights)
+        out, work = np.empty((len(self.shape), len(times))), np.empty((3, len(times)))
+        mixture_hazard(self.shape, np.log(times), self.bounds, self.atoms, self.weights, work, out)
+        return out
 
 
 @dataclass(frozen=True, eq=False)

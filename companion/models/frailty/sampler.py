@@ -43,7 +43,7 @@ def sample(problem: Problem, sampling: Sampling) -> Draws:
 def _laid_out(problem: Problem) -> tuple[tuple, np.ndarray]:
     """Return the kernel's fixed arguments, and the table that each chain starts from."""
     spells, windows = problem.spells.copy(), is_window(problem.spells)
-    widths = loads.as_table(spells)[loads.WIDTH]
+    spans, widths = loads.as_table(spells)[[loads.SPAN, loads.WIDTH]]
     if problem.frailty != NONE:  # a time for each failure between inspections keeps rates conjugate
         spells["log_stop"] = log_midpoints(spells)
         spells["events"][windows], spells["exact"][windows] = 1.0, True
@@ -55,7 +55,7 @@ def _laid_out(problem: Problem) -> tuple[tuple, np.ndarray]:
         bool((spells["log_start"] == -np.inf).all() and not table[loads.COUNTED].any()),
         bool(windows.any()),
         spells["unit"].copy(),
-        spells["log_start"].copy(),
+        spans,
         problem.design.T.copy(),
         events,
         problem.priors,

@@ -78,7 +78,9 @@ class Baseline(Forecast):
                 f"The {name} lies at an age where no unit was watched, so only the prior speaks "
                 "there."
             )
-        rises = np.diff(self.expected_failures(np.minimum(self.ends, age)).mean(axis=0))
+        # In blocks, since a path's workings are several arrays of draws × ages.
+        blocks = np.array_split(np.minimum(self.ends, age), 1 + len(self.ends) // 500)
+        rises = np.diff(np.hstack([self.expected_failures(ages).mean(axis=0) for ages in blocks]))
         if (share := rises[~self.watched].sum() / max(rises.sum(), 1e-300)) > MOSTLY_UNSEEN:
             return (
                 f"Of the failures expected before the {name}, {share:.0%} fall at ages where no "
