@@ -27,6 +27,7 @@ dependencies:
       - hypothesis>=6.120
       - jupyter-book>=1.0.4,<2
       - latex2mathml>=3.77
+      - lazy-loader>=0.4
       - markdown-it-py>=3.0
       - mdit-py-plugins>=0.4
       - mypy>=1.13

@@ -36,9 +36,10 @@ railway = cp.Railway(tamping_cost=1500, renewal_cost=100_000, unplanned_cost=500
                      annual_tonnage=10, inspections_per_year=4)
 cp.alert_limit(fit.forecast(), railway, seed=1)
 """
-# Each but the first reads the records, fits and plans.
+# Each but the imports reads the records, fits and plans.
 WORK = {
     "import": ("Import alone", ""),
+    "import_all": ("Import, with every name loaded", "from companion import *"),
     "weibull": ("Weibull, the 24 tools", _TOOLS.format("none")),
     "weibull_dirichlet": ("Dirichlet Weibull, the 24 tools", _TOOLS.format("dirichlet")),
     "dirichlet": (

@@ -28,11 +28,6 @@ class Case:
     records: Callable[[int], Any]
     decide: Callable[[cp.Fit], cp.Plan]
     sizes: tuple[int, ...] = (1, 10, 100)
-    draws_at_100: int = DRAWS  # fewer, where a default fit would take minutes
-
-    def draws(self, size: int) -> int:
-        """Return the draws to keep from each of four chains."""
-        return self.draws_at_100 if size == 100 else DRAWS
 
 
 def tools(size: int) -> cp.Lifetimes:
@@ -104,10 +99,8 @@ def _alert(fit: cp.Fit) -> cp.Plan:
 
 CASES = {
     "weibull_dirichlet": Case("Dirichlet Weibull", cp.WeibullPH("dirichlet"), tools, _age),
-    "dirichlet": Case(
-        "Dirichlet power law", cp.PowerLawProcess("dirichlet"), rails, _block, draws_at_100=250
-    ),
-    "gamma_process": Case("Gamma process", cp.GammaProcess(), rails, _block, draws_at_100=250),
+    "dirichlet": Case("Dirichlet power law", cp.PowerLawProcess("dirichlet"), rails, _block),
+    "gamma_process": Case("Gamma process", cp.GammaProcess(), rails, _block),
     "monotone": Case("Increasing hazard", cp.MonotoneHazard(), pumps, _schedule),
     "track": Case("Track", cp.TrackGeometry(), track, _alert),
     "categorical": Case(

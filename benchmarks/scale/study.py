@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import companion as cp
-from benchmarks.scale.cases import CASES, FUTURES, Case
+from benchmarks.scale.cases import CASES, DRAWS, FUTURES, Case
 
 
 def peak_gigabytes() -> float:
@@ -20,7 +20,7 @@ def peak_gigabytes() -> float:
 
 def study(case: Case, size: int) -> dict:
     """Fit, decide and score. Each stage's memory is the peak up to its end."""
-    records, draws, row = case.records(size), case.draws(size), {}
+    records, draws, row = case.records(size), DRAWS, {}
 
     def timed(stage: str, work: Callable[[], Any]) -> Any:
         began = time.perf_counter()

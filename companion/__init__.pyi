@@ -1,0 +1,83 @@
+from . import plots as plots
+from .checks import ConvergenceWarning, DataError, DataWarning
+from .decisions.age import age_replacement
+from .decisions.alert import AlertPlan, alert_limit
+from .decisions.block import block_replacement
+from .decisions.plan import Plan
+from .decisions.railway import Railway, SpeedGroup, Train
+from .decisions.regret import Regret
+from .decisions.schedule import maintenance_schedule
+from .empirical import kaplan_meier, mean_cumulative_count
+from .forecast import Forecast
+from .inference.batch import Fits, fit_many
+from .inference.comparison import Dic, Loo, compare, dic, held_out_density, loo
+from .inference.diagnostics import Estimate
+from .inference.evidence import bayes_factor, effect_bayes_factors, log_evidence
+from .inference.fit import Fit
+from .inference.splits import random_splits
+from .models.gamma_process.model import GammaProcess
+from .models.monotone.model import MonotoneHazard
+from .models.power_law import PowerLawProcess
+from .models.track.model import TrackGeometry
+from .models.weibull import WeibullPH
+from .priors import Gamma, InverseGamma, Normal
+from .records.counts import Counts, read_counts
+from .records.events import read_events
+from .records.inspections import Inspections, read_inspections
+from .records.lifetimes import Lifetimes, read_lifetimes
+from .records.work_logs import inspections_from_logs
+from .saving.files import load
+from .track_forecast import TrackForecast
+
+__version__: str
+
+__all__ = [
+    "AlertPlan",
+    "ConvergenceWarning",
+    "Counts",
+    "DataError",
+    "DataWarning",
+    "Dic",
+    "Estimate",
+    "Fit",
+    "Fits",
+    "Forecast",
+    "Gamma",
+    "GammaProcess",
+    "Inspections",
+    "InverseGamma",
+    "Lifetimes",
+    "Loo",
+    "MonotoneHazard",
+    "Normal",
+    "Plan",
+    "PowerLawProcess",
+    "Railway",
+    "Regret",
+    "SpeedGroup",
+    "TrackForecast",
+    "TrackGeometry",
+    "Train",
+    "WeibullPH",
+    "age_replacement",
+    "alert_limit",
+    "bayes_factor",
+    "block_replacement",
+    "compare",
+    "dic",
+    "effect_bayes_factors",
+    "fit_many",
+    "held_out_density",
+    "inspections_from_logs",
+    "kaplan_meier",
+    "load",
+    "log_evidence",
+    "loo",
+    "maintenance_schedule",
+    "mean_cumulative_count",
+    "random_splits",
+    "read_counts",
+    "read_events",
+    "read_inspections",
+    "read_lifetimes",
+]
