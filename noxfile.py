@@ -101,6 +101,13 @@ def calibrate(session: nox.Session) -> None:
 
 
 @nox.session
+def worth(session: nox.Session) -> None:
+    """Plan for many simulated fleets, by our method and by plug-in, and store the plans."""
+    _install(session)
+    session.run("python", "-m", "companion.worth.study")
+
+
+@nox.session
 def coverage(session: nox.Session) -> None:
     """Refit many simulated railways, and store the grinding effect's intervals. Takes minutes."""
     _install(session)

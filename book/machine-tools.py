@@ -17,7 +17,7 @@
 import companion as cp
 import numpy as np
 import pandas as pd
-from companion.chapters import page
+from companion.chapters import fleet, page
 from companion.chapters.files import data_file, public_data
 from companion.chapters.page import number, say, show
 
@@ -46,6 +46,11 @@ axis_names = {
     "feed": "Feed (ipr)",
     "depth": "Depth (in)",
 }
+tail_mean = None  # 0.9 plans for the dearest tenth of the draws
+max_failure_probability = None
+discount_rate = 0  # per year
+time_per_year = None
+period = None  # of the outlook
 draws = 1000
 seed = 1
 file_options = {}  # such as the sheet, or the decimal mark
@@ -60,13 +65,16 @@ columns = dict(
     unit=unit,
     **file_options,
 )
+aims = fleet.aims(
+    tail_mean, max_failure_probability, discount_rate, time_per_year
+)
 page.simulating(simulated)
 
 # %%
 lives = cp.read_lifetimes(data, covariates=covariates, **columns)
 fit = cp.WeibullPH(frailty).fit(lives, draws=draws, seed=seed)
 new_unit = fit.forecast(covariates=setting)
-plan = cp.age_replacement(new_unit, planned_cost, failure_cost)
+plan = cp.age_replacement(new_unit, planned_cost, failure_cost, **aims)
 
 # %% tags=["remove-input", "answer"]
 page.recommend(
@@ -214,7 +222,7 @@ page.comparison(cp.compare(fits))
 # %%
 plans = {
     kind: cp.age_replacement(
-        each.forecast(covariates=setting), planned_cost, failure_cost
+        each.forecast(covariates=setting), planned_cost, failure_cost, **aims
     )
     for kind, each in fits.items()
 }
@@ -232,6 +240,7 @@ show(
 
 # %% tags=["remove-input", "worth"]
 page.state_worth(plan, current, time_unit)
+page.state_testing(plan, lives, time_unit, seed)
 
 # %% tags=["hide-input", "worth"]
 show(
@@ -239,6 +248,10 @@ show(
     "The expected cost of each choice, in the 90% band of its true cost.",
     "A cost curve in a shaded band, with the best choice marked.",
 )
+
+# %% tags=["remove-input", "outlook"]
+ahead = fleet.working_units(fit)
+fleet.state_outlook(plan, ahead, period, time_unit, seed)
 
 # %% [markdown] tags=["paper"]
 # The three models disagree about the shape, since a frailty explains some of the scatter and leaves

@@ -20,7 +20,7 @@
 import companion as cp
 import numpy as np
 import pandas as pd
-from companion.chapters import page
+from companion.chapters import fleet, page
 from companion.chapters.files import data_file
 from companion.chapters.page import number, say, show
 
@@ -42,6 +42,11 @@ trip_probability = 0.0073
 trip_cost = 4_349_781
 current = None  # the time between maintenances now
 time_unit = "day"
+tail_mean = None  # 0.9 plans for the dearest tenth of the draws
+max_failure_probability = None
+discount_rate = 0  # per year
+time_per_year = None
+period = None  # of the outlook
 draws = 1000
 seed = 1
 file_options = {}  # such as the sheet, or the decimal mark
@@ -61,6 +66,9 @@ costs = dict(
     trip_probability=trip_probability,
     trip_cost=trip_cost,
 )
+aims = fleet.aims(
+    tail_mean, max_failure_probability, discount_rate, time_per_year
+)
 page.simulating(simulated)
 add_truth = page.no_truth
 
@@ -68,7 +76,7 @@ add_truth = page.no_truth
 lives = cp.read_lifetimes(data, covariates=covariates, **columns)
 fit = cp.MonotoneHazard(trend).fit(lives, draws=draws, seed=seed)
 forecast = fit.forecast(covariates=setting)
-plan = cp.maintenance_schedule(forecast, horizon, **costs)
+plan = cp.maintenance_schedule(forecast, horizon, **costs, **aims)
 
 # %% tags=["remove-input", "answer"]
 page.recommend_schedule(plan, horizon, time_unit)
@@ -155,7 +163,9 @@ show(
 
 # %%
 plans = {
-    name: cp.maintenance_schedule(forecast, horizon, **costs, plan_on=statistic)
+    name: cp.maintenance_schedule(
+        forecast, horizon, **costs, **aims | {"plan_on": statistic}
+    )
     for name, statistic in {
         "Mean": "mean",
         "Median": "median",
@@ -175,6 +185,7 @@ show(
 
 # %% tags=["remove-input", "worth"]
 page.state_worth(plan, current, time_unit)
+page.state_testing(plan, lives, time_unit, seed)
 
 # %% tags=["hide-input", "worth"]
 show(
@@ -182,6 +193,10 @@ show(
     "The expected cost of each choice, in the 90% band of its true cost.",
     "A cost curve in a shaded band, with the best choice marked.",
 )
+
+# %% tags=["remove-input", "outlook"]
+ahead = [0], None, "one unit, from new"
+fleet.state_outlook(plan, ahead, period, time_unit, seed)
 
 # %% [markdown] tags=["paper"]
 # The trip probability is the shakiest of the costs. Here is how far it can be wrong before the plan changes.

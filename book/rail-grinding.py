@@ -19,7 +19,8 @@
 # %% tags=["remove-cell"]
 import companion as cp
 import numpy as np
-from companion.chapters import figures, page
+import pandas as pd
+from companion.chapters import figures, fleet, page
 from companion.chapters.files import data_file
 from companion.chapters.page import number, say, show
 
@@ -40,6 +41,11 @@ failure_cost = 1
 current = None  # the interval in use now
 time_unit = "MGT"
 exposure_unit = "mile"
+tail_mean = None  # 0.9 plans for the dearest tenth of the draws
+max_failure_probability = None
+discount_rate = 0  # per year
+time_per_year = None
+period = None  # of the outlook
 draws = 1000
 seed = 1
 file_options = {}  # such as the sheet, or the decimal mark
@@ -50,6 +56,9 @@ if time is not None:
     columns = dict(time=time, event=event, end=end, entry=entry)
 columns |= dict(unit=unit, exposure=exposure, **file_options)
 units = dict(time_unit=time_unit, exposure_unit=exposure_unit)
+aims = fleet.aims(
+    tail_mean, max_failure_probability, discount_rate, time_per_year
+)
 page.simulating(simulated)
 
 # %%
@@ -58,7 +67,7 @@ counts = read(data, covariates=covariates, **columns)
 fit = cp.PowerLawProcess(frailty).fit(counts, draws=draws, seed=seed)
 block = block or counts.units.tolist()
 group = [fit.forecast(unit=label) for label in block]
-plan = cp.block_replacement(group, planned_cost, failure_cost)
+plan = cp.block_replacement(group, planned_cost, failure_cost, **aims)
 
 # %% tags=["paper", "remove-input"]
 from companion.chapters import rail_grinding as paper
@@ -235,6 +244,7 @@ plans = {
         [each.forecast(unit=label) for label in block],
         planned_cost,
         failure_cost,
+        **aims,
     )
     for kind, each in fits.items()
 }
@@ -249,6 +259,7 @@ show(
 
 # %% tags=["remove-input", "worth"]
 page.state_worth(plan, current, time_unit)
+page.state_testing(plan, counts, time_unit, seed)
 
 # %% tags=["hide-input", "worth"]
 show(
@@ -256,6 +267,11 @@ show(
     "The expected cost of each choice, in the 90% band of its true cost.",
     "A cost curve in a shaded band, with the best choice marked.",
 )
+
+# %% tags=["remove-input", "outlook"]
+now = pd.Series(counts.stop).groupby(counts.unit).max()[block]
+ahead = now, None, f"{case}, from their last inspections"
+fleet.state_outlook(plan, ahead, period, time_unit, seed)
 
 # %% [markdown] tags=["paper"]
 # The curves are flat: with a shape this near 1, a wide range of intervals costs much the same. More

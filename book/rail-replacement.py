@@ -21,7 +21,7 @@
 import companion as cp
 import numpy as np
 import pandas as pd
-from companion.chapters import page
+from companion.chapters import fleet, page
 from companion.chapters.files import data_file
 from companion.chapters.page import number, say, show
 
@@ -44,6 +44,11 @@ failure_cost = 1
 current = None  # the interval in use now
 time_unit = "MGT"
 exposure_unit = "mile"
+tail_mean = None  # 0.9 plans for the dearest tenth of the draws
+max_failure_probability = None
+discount_rate = 0  # per year
+time_per_year = None
+period = None  # of the outlook
 draws = 1000
 seed = 1
 file_options = {}  # such as the sheet, or the decimal mark
@@ -54,6 +59,9 @@ if time is not None:
     columns = dict(time=time, event=event, end=end, entry=entry)
 columns |= dict(unit=unit, exposure=exposure, **file_options)
 units = dict(time_unit=time_unit, exposure_unit=exposure_unit)
+aims = fleet.aims(
+    tail_mean, max_failure_probability, discount_rate, time_per_year
+)
 page.simulating(simulated)
 
 # %%
@@ -61,7 +69,7 @@ read = cp.read_counts if time is None else cp.read_events
 counts = read(data, covariates=covariates, **columns)
 fit = cp.GammaProcess().fit(counts, draws=draws, seed=seed)
 group = [fit.forecast(covariates=setting) for setting in settings]
-plan = cp.block_replacement(group, planned_cost, failure_cost)
+plan = cp.block_replacement(group, planned_cost, failure_cost, **aims)
 
 # %% tags=["remove-input", "answer"]
 case = page.names(map(page.new_unit, settings))
@@ -224,6 +232,7 @@ plans = {
         [each.forecast(covariates=setting) for setting in settings],
         planned_cost,
         failure_cost,
+        **aims,
     )
     for name, each in fits.items()
 }
@@ -241,6 +250,7 @@ show(
 
 # %% tags=["remove-input", "worth"]
 page.state_worth(plan, current, time_unit)
+page.state_testing(plan, counts, time_unit, seed)
 
 # %% tags=["hide-input", "worth"]
 show(
@@ -248,6 +258,10 @@ show(
     "The expected cost of each choice, in the 90% band of its true cost.",
     "A cost curve in a shaded band, with the best choice marked.",
 )
+
+# %% tags=["remove-input", "outlook"]
+ahead = np.zeros(len(group)), None, "this block, from new"
+fleet.state_outlook(plan, ahead, period, time_unit, seed)
 
 # %% [markdown] tags=["paper"]
 # ## Against the paper

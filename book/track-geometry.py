@@ -23,7 +23,7 @@ from dataclasses import replace
 import companion as cp
 import numpy as np
 import pandas as pd
-from companion.chapters import figures, page
+from companion.chapters import figures, fleet, page
 from companion.chapters.files import data_file
 from companion.chapters.page import number, say, show
 
@@ -67,6 +67,8 @@ intervention = restriction = (
 limits = None  # those to try, if not the standard's range
 current = None  # the alert limit in use now
 tonnage_unit = "MGT"
+tail_mean = None  # 0.9 plans for the dearest tenth of the draws
+max_failure_probability = None
 draws = 1000
 seed = 1
 file_options = {}  # such as the sheet, or the decimal mark
@@ -89,6 +91,7 @@ search = dict(
     inspections=inspections,
     limits=limits,
     speed_groups=[cp.SpeedGroup(speed, intervention, restriction)],
+    **fleet.aims(tail_mean, max_failure_probability),
 )
 columns = dict(
     area=area,
@@ -293,6 +296,12 @@ show(
     + on_costs,
     "A cost curve in a shaded band, with the best choice marked.",
 )
+
+# %% tags=["remove-input", "outlook"]
+say(
+    "The first years under the plan: means, with 90% intervals. Spending leaves out delays."
+)
+fleet.outlook_table(plan.yearly_outlook().head(6).rename_axis("Year"))
 
 # %% [markdown] tags=["paper"]
 # ### What kind of decision process is this?

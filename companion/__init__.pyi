@@ -1,6 +1,7 @@
 from . import plots as plots
 from .checks import ConvergenceWarning, DataError, DataWarning
 from .decisions.age import age_replacement
+from .decisions.aims import TailMean
 from .decisions.alert import AlertPlan, alert_limit
 from .decisions.block import block_replacement
 from .decisions.plan import Plan
@@ -55,6 +56,7 @@ __all__ = [
     "Railway",
     "Regret",
     "SpeedGroup",
+    "TailMean",
     "TrackForecast",
     "TrackGeometry",
     "Train",

@@ -20,14 +20,24 @@ from companion.chapters.output import (
     simulating,
     table,
 )
-from companion.chapters.worth import state_worth
+from companion.chapters.worth import state_testing, state_worth
 from companion.decisions.plan import Plan
 from companion.decisions.railway import Railway
 from companion.inference.fit import Fit
 from companion.plots.style import axes, literal, plural
 from companion.records.base import Records
 
-__all__ = ["chance", "literal", "number", "say", "show", "simulating", "state_worth", "table"]
+__all__ = [
+    "chance",
+    "literal",
+    "number",
+    "say",
+    "show",
+    "simulating",
+    "state_testing",
+    "state_worth",
+    "table",
+]
 
 _FIRST_ROWS = 3
 _MOST_NAMED = 8
@@ -90,7 +100,7 @@ def recommend(plan: Plan, time_unit: str, case: str, planned: float, failure: fl
             saving = 1 - plan.cost / plan.run_to_failure_cost
             outcome = f", {saving:.0%} less than running to failure"
     say(
-        f"**{_answer()}: {action}.** That is for {case}, with {costs}. The expected cost is then "
+        f"**{_answer()}: {action}.** That is for {case}, with {costs}. The {_cost(plan)} is then "
         f"{number(plan.cost)} per {time_unit}{outcome}."
     )
     cautions(plan)
@@ -109,7 +119,7 @@ def recommend_schedule(plan: Plan, horizon: float, time_unit: str) -> None:
             action = f"maintain every {times[0]} {plural(time_unit)}, {len(times)} times in all"
         outcome = f", against {number(plan.run_to_failure_cost)} with no maintenance"
     say(
-        f"**{_answer()}: {action}.** Over {horizon:,.12g} {plural(time_unit)}, the expected cost "
+        f"**{_answer()}: {action}.** Over {horizon:,.12g} {plural(time_unit)}, the {_cost(plan)} "
         f"is then {number(plan.cost)}{outcome}."
     )
     cautions(plan)
@@ -129,6 +139,11 @@ def recommend_limit(plan: Any, railway: Railway, inspections: int, illustrative:
         f"{100 * railway.discount_rate:g}% a year, is {number(plan.cost)}{caveat}."
     )
     cautions(plan)
+
+
+def _cost(plan: Plan) -> str:
+    discounted = getattr(plan._policy, "discount_rate", 0)
+    return "expected cost, discounted," if discounted else "expected cost"
 
 
 def _answer() -> str:

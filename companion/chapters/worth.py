@@ -1,6 +1,7 @@
 """How sure a plan is and what it saves, as figures and as sentences."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from companion.chapters.output import chance, escaped, number, say, table
+from companion.decisions.aims import Aim, TailMean
 from companion.decisions.alert import AlertPlan
 from companion.decisions.plan import Plan
+from companion.decisions.policy import LEAST_SAVING
 from companion.decisions.regret import Regret
 from companion.decisions.schedule import Schedule
 from companion.plots.style import plural
@@ -26,10 +29,16 @@ class Worth:
     near_best: Range
     against_no_planned_work: Regret
     against_current: Regret | None
+    failure_probability: float
+    cautious_choice: float  # with the least mean cost in the worst tenth of the draws
+    value_of_information: float
 
     @classmethod
     def of(cls, plan: Plan, current: float | None) -> "Worth":
         """``current`` is an age, an interval between works, or a limit."""
+        choices, costs = plan._table
+        worst = Aim(TailMean(0.9)).measure(costs)
+        never_is_as_good = choices[-1] == math.inf and worst[-1] * (1 - LEAST_SAVING) <= worst.min()
         never: Any = math.inf
         practice: Any = current
         if isinstance(plan, Schedule):
@@ -41,6 +50,9 @@ class Worth:
             plan.near_best(),
             plan.regret(never),
             None if current is None else plan.regret(practice),
+            plan.failure_probability,
+            choices[-1 if never_is_as_good else worst.argmin()].item(),
+            plan.value_of_information(),
         )
 
 
@@ -71,6 +83,34 @@ def state_worth(plan: Plan, current: float | None, time_unit: str) -> None:
     if others:
         rows = {name: _row(regret, per) for name, regret in others.items()}
         table(pd.DataFrame.from_dict(rows, orient="index").rename_axis("Compared with"))
+    risk = "a unit fails between two planned works"
+    if isinstance(plan, AlertPlan):
+        risk = "a section needs unplanned work at an inspection"
+    say(f"""
+    Under the plan, the chance that {risk} is {chance(worth.failure_probability)}. A cautious
+    planner, who minds only the dearest tenth of the possible truths, would choose
+    {_span((worth.cautious_choice,) * 2, unit)}. Knowing the truth before choosing would save
+    {number(worth.value_of_information, 2)} {per}{_share(worth.value_of_information, plan.cost)},
+    and no study can be worth more.
+    """)
+
+
+def state_testing(plan: Plan, records: Any, time_unit: str, seed: int) -> None:
+    """Say what more records would be worth, if their units were watched as long as the oldest."""
+    per, rows = _words(plan, escaped(time_unit))[2], {}
+    for units in (5, 20, 100):
+        with warnings.catch_warnings(record=True) as doubts:
+            warnings.simplefilter("always")
+            value = plan.value_of_testing(units, until=records.observed_until, seed=seed).value
+        rows[f"{units} more"] = (
+            "at most " * bool(doubts) + number(value, 2) + _share(value, plan.cost)
+        )
+    name = f"Units watched to {number(records.observed_until)} {escaped(plural(time_unit))}"
+    table(pd.DataFrame({name: list(rows), f"Expected saving, {per}": list(rows.values())}))
+
+
+def _share(value: float, cost: float) -> str:
+    return f" ({value / cost:z.1%} of the cost)" if 0 < cost < math.inf else ""
 
 
 def _words(plan: Plan, time_unit: str) -> tuple[str, str, str]:

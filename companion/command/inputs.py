@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 import companion as cp
+from companion.chapters.fleet import aims
 from companion.checks import listed
 from companion.command import options
 from companion.command.notebook import paper_parameters
@@ -34,6 +35,8 @@ def parameters_for(chapter: str, data: Path | None, given: Parameters) -> Parame
     chosen["file_options"] = {name: given[name] for name in sorted(about_file & set(given))}
     if "installed" in given and "time_unit" not in given:
         chosen["time_unit"] = "day"
+    if "time_per_year" in chosen:
+        aims(None, None, chosen["discount_rate"], chosen["time_per_year"])
     with warnings.catch_warnings(action="ignore"):  # the report shows them
         records = _read(chapter, data or Path(chosen["data"]), chosen)
         records.covariates.check_separable(records.source)

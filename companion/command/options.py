@@ -29,6 +29,7 @@ _ANY = _number(lambda x: True, "a number")
 _POSITIVE = _number(lambda x: x > 0, "a number above 0")
 _NOT_NEGATIVE = _number(lambda x: x >= 0, "a number of 0 or more")
 _SHARE = _number(lambda x: 0 <= x <= 1, "a number from 0 to 1, such as 0.05")
+_CHANCE = _number(lambda x: 0 < x < 1, "a number between 0 and 1, such as 0.9")
 
 
 def _pair(text: str) -> str:
@@ -143,10 +144,25 @@ _FRAILTY = _option(
 _TIME_UNIT = _option(
     "time_unit", "the name of the unit of age, such as hour", "time unit", metavar="WORD"
 )
+_CAUTION = [
+    _amount(
+        "tail_mean", "be cautious: 0.9 plans for the dearest tenth of the truths", None, _CHANCE
+    ),
+    _amount(
+        "max_failure_probability", "a cap on the chance of failing between works", None, _CHANCE
+    ),
+]
+_FUTURE = [
+    *_CAUTION,
+    _amount("discount_rate", "per year, such as 0.04", 0, _SHARE),
+    _amount("time_per_year", "for discounting: how much a unit ages in a year, such as 365"),
+    _amount("period", "the length of a period in the outlook; by default, to suit the plan"),
+]
 _BLOCK = [
     _needed("planned_cost", "the cost of replacing one unit of exposure"),
     _needed("failure_cost", "the cost of repairing one failure"),
     _amount("current", "the interval in use now, to compare with"),
+    *_FUTURE,
     _TIME_UNIT,
     _option("exposure_unit", "the name of the unit of size, such as km", metavar="WORD"),
 ]
@@ -185,6 +201,7 @@ OPTIONS: dict[str, Groups] = {
             _needed("planned_cost", "the whole cost of a replacement before failure"),
             _needed("failure_cost", "the whole cost of one after"),
             _amount("current", "the replacement age in use now, to compare with"),
+            *_FUTURE,
             _TIME_UNIT,
         ],
     ),
@@ -231,6 +248,7 @@ OPTIONS: dict[str, Groups] = {
             ),
             _amount("trip_cost", "the whole cost of a failure that does"),
             _amount("current", "the time between maintenances now, to compare with"),
+            *_FUTURE,
             _TIME_UNIT,
         ],
     ),
@@ -272,6 +290,7 @@ OPTIONS: dict[str, Groups] = {
                 "limits", "the limits to try, in mm; by default, EN 13848-5's range", nargs="+"
             ),
             _amount("current", "the alert limit in use now, to compare with"),
+            *_CAUTION,
             _option(
                 "tonnage_unit", "the name of the unit of traffic", "unit of tonnage", metavar="WORD"
             ),

@@ -17,6 +17,7 @@ from companion.command.options import USES
 _SECTIONS = {
     "answer": "The recommendation",
     "worth": "How sure it is, and what it saves",
+    "outlook": "What lies ahead",
     "reading": "How the file was read",
     "checks": "The model's checks",
 }

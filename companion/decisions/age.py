@@ -6,7 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from companion.checks import one_of, positive
+from companion.checks import not_negative, one_of, positive
+from companion.decisions.aims import Aim, PlanOn
 from companion.decisions.integral import Integral
 from companion.decisions.plan import Plan
 from companion.decisions.policy import Curve, Reduce, TimedPolicy
@@ -22,7 +23,14 @@ _INFINITE = (
 
 
 def age_replacement(
-    forecast: Forecast, planned_cost: float, failure_cost: float, *, criterion: str = "long_run"
+    forecast: Forecast,
+    planned_cost: float,
+    failure_cost: float,
+    *,
+    criterion: str = "long_run",
+    plan_on: PlanOn = "mean",
+    max_failure_probability: float | None = None,
+    discount_rate: float = 0.0,
 ) -> Plan:
     """Find the age at which to replace a unit that has not yet failed.
 
@@ -36,6 +44,14 @@ def age_replacement(
         pays over many replacements. ``"one_cycle"`` is the mean of one cycle's cost over its own
         length, which weighs early failures heavily. Either is computed in each draw, and then
         averaged over the draws.
+    plan_on : "mean", "median", float or TailMean
+        The figure to minimise, of the uncertain true cost. A probability such as 0.9 takes that
+        quantile. That and a :class:`TailMean` are cautious. The plan's costs are then that figure.
+    max_failure_probability : float, optional
+        A cap on the chance that a unit fails between two planned replacements.
+    discount_rate : float
+        Continuous, per unit of the records' time: 5% a year is ``log(1.05) / 365`` per day. Costs
+        are then the steady spending with the same present value, which is cost / rate.
 
     Returns
     -------
@@ -59,13 +75,17 @@ def age_replacement(
     forecast = check_forecast(forecast)
     costs = positive("planned_cost", planned_cost), positive("failure_cost", failure_cost)
     one_of("criterion", criterion, list(_CRITERIA))
-    return best_plan(_CRITERIA[criterion]((forecast,), *costs))
+    if (rate := not_negative("discount_rate", discount_rate)) and criterion == "one_cycle":
+        raise ValueError('A discount_rate is for the long run. Use criterion="long_run".')
+    aim = Aim(plan_on, max_failure_probability)
+    return best_plan(_CRITERIA[criterion]((forecast,), *costs, rate), aim)
 
 
-def time_in_service(forecast: Forecast) -> Integral:
-    """Integrate the survival curve. The total is the mean life."""
+def time_in_service(forecast: Forecast, rate: float = 0.0) -> Integral:
+    """Integrate the survival curve, discounted at a rate. With none, the total is the mean life."""
     return Integral(
-        lambda ages: np.log(ages) - forecast.cumulative_hazard(ages), forecast._typical_life
+        lambda ages: np.log(ages) - forecast.cumulative_hazard(ages) - rate * ages,
+        min(forecast._typical_life, 1 / rate) if rate else forecast._typical_life,
     )
 
 
@@ -77,27 +97,35 @@ def per_time(cost: float | np.ndarray, time: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class LongRun(TimedPolicy):
-    """The mean cost of a cycle over its mean length."""
+    """The mean cost of a cycle over its mean length, both discounted.
+
+    The discounted chance of a failure is 1 − exp(−rate × age − H) − rate × that length.
+    """
 
     choice: ClassVar[str] = "age"
 
     @cached_property
     def _integral(self) -> Integral:
-        return time_in_service(self.forecasts[0])
+        return time_in_service(self.units[0], self.discount_rate)
 
     def _failed(self, ages: np.ndarray) -> np.ndarray:
-        return -np.expm1(-self.forecasts[0].cumulative_hazard(ages))
+        return -np.expm1(-self.units[0].cumulative_hazard(ages))
 
     def _cycle_cost(self, ages: np.ndarray) -> np.ndarray:
-        return self.planned_cost + (self.failure_cost - self.planned_cost) * self._failed(ages)
+        ended = -np.expm1(-self.units[0].cumulative_hazard(ages) - self.discount_rate * ages)
+        return self.planned_cost + (self.failure_cost - self.planned_cost) * ended
 
     def planned(self, times: np.ndarray, reduce: Reduce) -> np.ndarray:
         """Return the cost of replacing at each age."""
-        return reduce(per_time(self._cycle_cost(times), self._integral.up_to(times)))
+        cycle = per_time(self._cycle_cost(times), self._integral.up_to(times))
+        return reduce(cycle) - self.discount_rate * self.failure_cost
 
     def unplanned(self, reduce: Reduce) -> np.ndarray:
         """Return the cost of running to failure."""
-        return reduce(per_time(self.failure_cost, self._integral.total))
+        return (
+            reduce(per_time(self.failure_cost, self._integral.total))
+            - self.discount_rate * self.failure_cost
+        )
 
     def grid(self, cost: Curve, unplanned: float) -> np.ndarray:
         """Return ages that are dense wherever the survival curve bends."""
@@ -114,7 +142,7 @@ class OneCycle(LongRun):
 
     @cached_property
     def _integral(self) -> Integral:
-        typical = self.forecasts[0]._typical_life
+        typical = self.units[0]._typical_life
         early = Integral(lambda ages: np.log(self._failed(ages)) - np.log(ages), typical)
         if 0 < (share := np.isinf(early.total).mean()) < 1:
             raise ValueError(f"{_INFINITE} That is so in {100 * share:.2g}% of these draws.")

@@ -1,20 +1,21 @@
 """The alert limit: tamp or renew a section when an inspection finds it that rough."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from companion.checks import checked_seed, listed, one_of, positive, positive_or_never, whole
+from companion import checks
+from companion.checks import checked_seed, listed, one_of, positive, whole
+from companion.decisions.aims import Aim, PlanOn
+from companion.decisions.line import Limits, Line
+from companion.decisions.outlook import summarised
 from companion.decisions.plan import Plan
-from companion.decisions.policy import Policy
 from companion.decisions.railway import ALERT_LIMITS, Railway, SpeedGroup
-from companion.inference.chains import thread_count
-from companion.kernels.tamping import RENEWALS, TAMPINGS, simulate
+from companion.kernels.tamping import RENEWALS, TAMPINGS
 from companion.track_forecast import TrackForecast
 
 if TYPE_CHECKING:
@@ -59,6 +60,35 @@ class AlertPlan(Plan):
     chance_best: pd.Series
     policies: pd.DataFrame
 
+    def yearly_outlook(self, *, probability: float = 0.9, cumulative: bool = False) -> pd.DataFrame:
+        """Tabulate each year's works and spending under the plan, with predictive intervals.
+
+        Parameters
+        ----------
+        probability, cumulative
+            As in :meth:`Plan.outlook`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The ``mean``, ``lower`` and ``upper`` of ``tampings``, ``renewals``, ``unplanned``
+            works and the undiscounted ``spending`` on them. Delays are left out.
+
+        Examples
+        --------
+        >>> rows = {"section": 1, "value": [1.0, 1.21, 1.39, 1.6], "tonnage": [0, 10, 20, 30]}
+        >>> fit = cp.TrackGeometry().fit(cp.read_inspections(pd.DataFrame(rows)), seed=1)
+        >>> costs = {"tamping_cost": 1, "renewal_cost": 80, "unplanned_cost": 2}
+        >>> railway = cp.Railway(**costs, annual_tonnage=10, inspections_per_year=4)
+        >>> cp.alert_limit(fit.forecast(), railway, seed=1).yearly_outlook().shape
+        (30, 12)
+        """
+        assert isinstance(self._policy, Limits)
+        line, mass = self._policy.line, checks.probability("probability", probability)
+        return summarised(
+            line.outlook(self.optimum, self.renew_within), line.years, mass, cumulative
+        )
+
     def plot(
         self, ax: "Axes | None" = None, *, label: str | None = None, time_unit: str | None = None
     ) -> "Axes":
@@ -84,6 +114,8 @@ def alert_limit(
     renew_within: Sequence[int] = (0, 1, 2, 3, 4, 6, 8),
     speed_groups: Sequence[SpeedGroup] = (SpeedGroup(160),),
     procedure: str = "full",
+    plan_on: PlanOn = "mean",
+    max_failure_probability: float | None = None,
     draws: int = 200,
     seed: int | None = None,
 ) -> AlertPlan:
@@ -107,6 +139,10 @@ def alert_limit(
     procedure : {"full", "mean"}
         Simulate each policy on posterior draws with noisy inspections, all policies under the same
         random numbers. Or follow the posterior mean alone, with no noise.
+    plan_on : optional
+        As in :func:`age_replacement`, over the simulated futures. ``parts`` stay means.
+    max_failure_probability : float, optional
+        A cap on the mean chance of unplanned maintenance, per section and inspection.
     draws : int
         The most posterior draws to simulate.
     seed : int, optional
@@ -142,49 +178,15 @@ def alert_limit(
     truths = _truths(forecast, procedure, whole("draws", draws, 1))
     horizon, seed = whole("inspections", inspections, 1), checked_seed(seed)
 
-    keys, costs, works, unplanned = [], [], [], []
+    aim, lines, keys, outcomes = Aim(plan_on, max_failure_probability), {}, [], []
     for group in speed_groups:
         low, high = ALERT_LIMITS[group.speed]
         policies = list(product(chosen or np.arange(low, high + 0.01, 0.1).round(1), rules))
-        parts, events = _simulate(truths, railway, group, [*policies, (np.inf, 0)], horizon, seed)
+        lines[group.speed] = Line(truths, railway, group, horizon, seed)
         keys += [(group.speed, *policy) for policy in policies]
-        costs.append(parts[:, :-1])
-        works.append(events[:-1])
-        unplanned.append(parts[:, -1].sum(axis=1).mean())
+        outcomes.append(lines[group.speed].simulate([*policies, (np.inf, 0)]))
     index = pd.MultiIndex.from_tuples(keys, names=["speed", "limit", "renew_within"])
-    plan = _plan(index, np.hstack(costs), np.vstack(works), min(unplanned), truths, railway)
-    group = next(group for group in speed_groups if group.speed == plan.speed)
-    best = [(plan.speed, *each) for each in plan.curve["renew_within"].items()]
-    known = pd.DataFrame(np.hstack(costs).sum(axis=2)[:, index.get_indexer(best)])
-    known.columns = plan.curve.index
-    return replace(plan, _policy=Limits(truths, railway, group, rules, horizon, seed, known))
-
-
-@dataclass(frozen=True, eq=False)
-class Limits(Policy):
-    """A choice is a limit, under its own best renewal rule. A draw is one simulated future."""
-
-    truths: TrackForecast
-    railway: Railway
-    group: SpeedGroup
-    rules: list[int]
-    horizon: int
-    seed: int
-    known: pd.DataFrame  # futures × the limits that were searched
-
-    def costs(self, choices: np.ndarray) -> np.ndarray:
-        """Return futures × limits."""
-        return np.column_stack([self.cost_of(limit) for limit in choices])
-
-    def cost_of(self, choice: Any) -> np.ndarray:
-        """Return each future's cost of a limit, under the plan's own random numbers."""
-        if (limit := positive_or_never("An alert limit", choice)) in self.known:
-            return self.known[limit].to_numpy()
-        policies = [(limit, rule) for rule in self.rules]
-        parts, _ = _simulate(
-            self.truths, self.railway, self.group, policies, self.horizon, self.seed
-        )
-        return parts[:, parts.sum(axis=(0, 2)).argmin()].sum(axis=1)
+    return _plan(index, outcomes, lines, aim)
 
 
 def _truths(forecast: TrackForecast, procedure: str, draws: int) -> TrackForecast:
@@ -202,83 +204,47 @@ def _truths(forecast: TrackForecast, procedure: str, draws: int) -> TrackForecas
     return replace(forecast, **picked)
 
 
-def _simulate(
-    truths: TrackForecast,
-    railway: Railway,
-    group: SpeedGroup,
-    policies: list,
-    horizon: int,
-    seed: int,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return draws × policies × parts of the cost, and policies × inspections of mean events."""
-    sections, (limits, rules) = len(truths.sections), np.array(policies, float).T.copy()
-    intercept, level, alignment, bridge, switch = group._coefficients
-    log_odds = intercept + railway.alignment * alignment
-    log_odds = log_odds + np.outer(truths._marked("bridges", railway.bridges), bridge)
-    log_odds += np.outer(truths._marked("switches", railway.switches), switch)
-    slopes, now = (
-        level + railway.alignment_slope * alignment,
-        truths.sections.to_numpy(float).copy("C"),
-    )
-    traffic = railway.annual_tonnage / railway.inspections_per_year
-    discounts = (1 + railway.discount_rate) ** (-np.arange(horizon) / railway.inspections_per_year)
-    delay = np.full(
-        (len(policies), 1), sections * railway._planned_delay(group.speed) * discounts.sum()
-    )
-
-    def future(draw: int) -> np.ndarray:
-        noise = np.random.default_rng([seed, draw]).standard_normal((sections, horizon))
-        truth = truths.initial[draw], truths.rate[draw], 1 + truths.disturbance[draw], now
-        noise *= truths.noise_sd[draw][:, None]
-        return simulate(*truth, noise, log_odds, slopes, limits, rules, traffic).transpose(2, 0, 1)
-
-    costs, mean = [], np.zeros((len(policies), horizon, 4))
-    with ThreadPoolExecutor(thread_count()) as pool:
-        for events in pool.map(future, range(len(truths.initial))):
-            costs.append(np.hstack([discounts @ events * railway._prices(), delay]))
-            mean += events / len(truths.initial)
-    return np.array(costs), mean
-
-
 def _plan(
-    index: pd.MultiIndex,
-    costs: np.ndarray,
-    events: np.ndarray,
-    unplanned: float,
-    truths: TrackForecast,
-    railway: Railway,
+    index: pd.MultiIndex, outcomes: list[tuple[np.ndarray, np.ndarray]], lines: dict, aim: Aim
 ) -> AlertPlan:
+    """Each speed's outcome ends with that of no planned work."""
+    costs = np.hstack([parts[:, :-1] for parts, _ in outcomes])
+    events = np.vstack([mean[:-1] for _, mean in outcomes])
     totals = pd.DataFrame(costs.sum(axis=2), columns=index)
     table = pd.DataFrame(costs.mean(axis=0), index, PARTS)
-    table.insert(0, "cost", totals.mean())
-    speed, limit, rule = best = table["cost"].idxmin()
-    by_limit = table.loc[table.loc[[speed], "cost"].groupby("limit").idxmin()]
-    winners = totals[by_limit.index].droplevel(["speed", "renew_within"], axis=1).idxmin(axis=1)
+    table.insert(0, "cost", aim.measure(totals.to_numpy()))
+    risks = next(iter(lines.values())).risks(events)
+    if (allowed := table[risks <= (aim.cap or 1)]).empty:
+        raise ValueError(f"No policy meets the cap: the least chance is {risks.min():.3g}.")
+    speed, limit, rule = best = allowed["cost"].idxmin()
+    line, rules = lines[speed], index.unique("renew_within").tolist()
+    by_limit = table.loc[allowed.loc[[speed], "cost"].groupby("limit").idxmin()]
+    known = totals[by_limit.index].droplevel(["speed", "renew_within"], axis=1)
     curve = by_limit.reset_index("renew_within").droplevel("speed")
-    years = pd.Index(np.arange(events.shape[1]) // railway.inspections_per_year + 1, name="year")
-    works = pd.DataFrame(
-        events[index.get_loc(best)][:, [TAMPINGS, RENEWALS]],
-        years.astype(int),
-        ["tampings", "renewals"],
-    )
-    rules = index.unique("renew_within")
-    on_edge = len(rules) > 1 and rule == rules.max()
-    keenest = ["The best renewal rule is the keenest one tried."] if on_edge else []
+    works = line.by_year(events[index.get_loc(best)])[:, [TAMPINGS, RENEWALS]]
+    notes = [
+        *aim.notes(best != table["cost"].idxmin()),
+        *_cautions(line.truths, limit, curve.index),
+    ]
+    if len(rules) > 1 and rule == max(rules):
+        notes.append("The best renewal rule is the keenest one tried.")
     return AlertPlan(
         optimum=float(limit),
-        cost=float(table["cost"].min()),
-        run_to_failure_cost=float(unplanned),
+        cost=float(allowed["cost"].min()),
+        run_to_failure_cost=float(min(aim.measure(x[:, -1].sum(axis=1)) for x, _ in outcomes)),
         curve=curve[["cost", *PARTS, "renew_within"]],
         cost_error=float(totals[best].sem()) if len(totals) > 1 else 0.0,
-        notes=(*truths.notes, *_cautions(truths, limit, curve.index), *keenest),
+        notes=(*line.truths.notes, *notes),
         speed=int(speed),
         renew_within=int(rule),
         parts=table.loc[best, PARTS].rename("cost"),
-        yearly=works.groupby("year").sum(),
-        chance_best=winners.value_counts(normalize=True)
+        yearly=pd.DataFrame(works, line.years, ["tampings", "renewals"]),
+        chance_best=known.idxmin(axis=1)
+        .value_counts(normalize=True)
         .reindex(curve.index, fill_value=0.0)
         .rename("chance"),
         policies=table,
+        _policy=Limits(line, rules, known, curve["renew_within"]),
     )
 
 

@@ -1,15 +1,19 @@
 """Block replacement: renew a whole group at fixed intervals, whatever happened in between."""
 
+from abc import abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
-from companion.checks import one_of, positive
+from companion.checks import not_negative, one_of, positive
 from companion.decisions.age import NO_WEAR, NOT_CHEAPER, per_time
+from companion.decisions.aims import Aim, PlanOn
+from companion.decisions.discounting import Discounted
+from companion.decisions.outlook import Rule
 from companion.decisions.plan import Plan
 from companion.decisions.policy import Curve, Reduce, TimedPolicy
 from companion.decisions.renewal import Renewals
@@ -27,6 +31,9 @@ def block_replacement(
     failure_cost: float,
     *,
     repair: str = "minimal",
+    plan_on: PlanOn = "mean",
+    max_failure_probability: float | None = None,
+    discount_rate: float = 0.0,
 ) -> Plan:
     """Find the interval at which to replace every unit of a group.
 
@@ -41,6 +48,9 @@ def block_replacement(
     repair : {"minimal", "renewal"}
         Whether a failed unit is repaired to as bad as old, or replaced by a new one. Use
         ``"renewal"`` for parts that cannot be repaired.
+    plan_on, max_failure_probability, discount_rate : optional
+        As in :func:`age_replacement`. The cap holds for every unit, and under minimal repair it is
+        on the chance of any failure in an interval.
 
     Returns
     -------
@@ -54,52 +64,82 @@ def block_replacement(
     >>> round(plan.optimum)
     59
     """
-    given = forecast if isinstance(forecast, Iterable) else [forecast]
-    group = Counter({check_forecast(each): copies for each, copies in Counter(given).items()})
-    if not group:
+    given = list(forecast) if isinstance(forecast, Iterable) else [forecast]
+    checked = {id(each): check_forecast(each) for each in given}
+    if not given:
         raise ValueError("The group is empty. Give a forecast for each of its units.")
     costs = positive("planned_cost", planned_cost), positive("failure_cost", failure_cost)
     one_of("repair", repair, list(_REPAIRS))
-    return best_plan(_REPAIRS[repair](tuple(group), *costs, tuple(group.values())))
+    units, rate = tuple(checked[id(x)] for x in given), not_negative("discount_rate", discount_rate)
+    return best_plan(_REPAIRS[repair](units, *costs, rate), Aim(plan_on, max_failure_probability))
 
 
 @dataclass(frozen=True, eq=False)
-class Minimal(TimedPolicy):
-    """A failed unit is repaired to as bad as old."""
+class Block(TimedPolicy):
+    """The cost of an interval over its length, both discounted."""
 
-    copies: tuple[int, ...]  # of each forecast
     choice: ClassVar[str] = "interval"
 
+    @abstractmethod
+    def _failures(self, forecast: Forecast, times: np.ndarray, reduce: Reduce) -> np.ndarray: ...
+
+    @abstractmethod
+    def _final_rate(self, forecast: Forecast) -> np.ndarray: ...
+
+    def _total(self, each: Callable[[Forecast], np.ndarray]) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            return np.sum([copies * each(x) for x, copies in self.group.items()], axis=0)
+
+    def _expected(self, times: np.ndarray, reduce: Reduce) -> np.ndarray:
+        return self._total(lambda each: self._failures(each, times, reduce))
+
     @cached_property
-    def _group(self) -> Counter[Forecast]:
+    def _discounted(self) -> Discounted:
+        life = min(each._typical_life for each in self.group)
+        return Discounted(lambda t: self._expected(t, self.aligned), self.discount_rate, life)
+
+    def planned(self, times: np.ndarray, reduce: Reduce) -> np.ndarray:
+        """Return the cost of replacing the group at each interval."""
+        work, rate = self.planned_cost * len(self.units), self.discount_rate
+        with np.errstate(over="ignore"):
+            if not rate:
+                return (work + self.failure_cost * self._expected(times, reduce)) / times
+            failures = self.failure_cost * reduce(self._discounted.up_to(times))
+            return (work * np.exp(-rate * times) + failures) * rate / -np.expm1(-rate * times)
+
+    def unplanned(self, reduce: Reduce) -> np.ndarray:
+        """Return the cost of never replacing the group."""
+        if self.discount_rate:
+            return self.failure_cost * self.discount_rate * reduce(self._discounted.total)
+        with np.errstate(over="ignore"):
+            return self.failure_cost * self._total(lambda each: reduce(self._final_rate(each)))
+
+
+@dataclass(frozen=True, eq=False)
+class Minimal(Block):
+    """A failed unit is repaired to as bad as old."""
+
+    repaired: ClassVar[bool] = True
+
+    @cached_property
+    def group(self) -> Counter[Forecast]:
         """Add up neighbours that share a baseline, so that it is read once for them all."""
-        first, *rest = Counter(dict(zip(self.forecasts, self.copies, strict=True))).elements()
+        first, *rest = self.units
         pooled = [first]
         for forecast in rest:
             both = pooled[-1]._plus(forecast)
             pooled[-1:] = [pooled[-1], forecast] if both is None else [both]
         return Counter(pooled)
 
-    def _total(self, each: Callable[[Forecast], np.ndarray]) -> np.ndarray:
-        with np.errstate(over="ignore"):
-            return sum(copies * each(forecast) for forecast, copies in self._group.items())  # type: ignore[return-value]
-
     def _failures(self, forecast: Forecast, times: np.ndarray, reduce: Reduce) -> np.ndarray:
         return reduce(forecast.expected_failures(times))
 
-    def planned(self, times: np.ndarray, reduce: Reduce) -> np.ndarray:
-        """Return the cost of replacing the group at each interval."""
-        expected = self._total(lambda each: self._failures(each, times, reduce))
-        with np.errstate(over="ignore"):
-            return (self.planned_cost * sum(self.copies) + self.failure_cost * expected) / times
-
-    def unplanned(self, reduce: Reduce) -> np.ndarray:
-        """Return the cost of repairing for ever."""
-        return self.failure_cost * self._total(lambda each: reduce(each._final_rate()))
+    def _final_rate(self, forecast: Forecast) -> np.ndarray:
+        return forecast._final_rate()
 
     def grid(self, cost: Curve, unplanned: float) -> np.ndarray:
         """Return intervals from next to nothing to next to for ever."""
-        return min(each._typical_life for each in self._group) * _OUTWARD
+        return min(each._typical_life for each in self.group) * _OUTWARD
 
     def why_never(self, unplanned: float) -> str:
         """Give the reason for no planned work."""
@@ -107,33 +147,33 @@ class Minimal(TimedPolicy):
 
 
 @dataclass(frozen=True, eq=False)
-class Renewal(Minimal):
+class Renewal(Block):
     """A failed unit is replaced by a new one."""
 
     @cached_property
-    def _group(self) -> Counter[Forecast]:
-        return Counter(dict(zip(self.forecasts, self.copies, strict=True)))
-
-    @cached_property
     def _renewals(self) -> dict[Forecast, Renewals]:
-        return {forecast: Renewals(forecast) for forecast in self.forecasts}
+        return {forecast: Renewals(forecast) for forecast in self.group}
 
     def _failures(self, forecast: Forecast, times: np.ndarray, reduce: Reduce) -> np.ndarray:
         return self._renewals[forecast](times, reduce)
 
-    def unplanned(self, reduce: Reduce) -> np.ndarray:
-        """Return the cost of replacing only at failure."""
-        lives = {each: renewals.service.total for each, renewals in self._renewals.items()}
-        return self._total(lambda each: reduce(per_time(self.failure_cost, lives[each])))
+    def _final_rate(self, forecast: Forecast) -> np.ndarray:
+        return per_time(1.0, self._renewals[forecast].service.total)
+
+    def rule(self, choice: Any, ages: np.ndarray, horizon: float) -> Rule:
+        """Take the oldest unit to date from the last block replacement."""
+        first = max(choice - ages.max(), 0)
+        times = np.arange(first, horizon + choice, choice) if choice < np.inf else np.empty(0)
+        return Rule(np.inf, times, False, self.planned_cost, self.failure_cost)
 
     def grid(self, cost: Curve, unplanned: float) -> np.ndarray:
         """Go outward until no longer interval could do better."""
         if self.planned_cost >= self.failure_cost or unplanned == np.inf:
             return np.empty(0)
         # The renewal function is at least t / (mean life) − 1, which caps what an interval saves.
-        most_saved = sum(self.copies) * (self.failure_cost - self.planned_cost)
-        shortest = sum(self.copies) * self.planned_cost / unplanned
-        lives = [each._typical_life for each in self.forecasts]
+        most_saved = len(self.units) * (self.failure_cost - self.planned_cost)
+        shortest = len(self.units) * self.planned_cost / unplanned
+        lives = [each._typical_life for each in self.group]
         grid = np.geomspace(min(shortest, min(lives) / 8), min(lives), 200)
         saving = max(unplanned - cost(grid).min(), _LEAST_SAVING * unplanned)
         while most_saved / grid[-1] > saving and grid[-1] < _FURTHEST * max(lives):

@@ -80,3 +80,40 @@ class Divider:
             steps.append(last[left])
             left -= steps[-1]
         return np.array(steps) * self._horizon / _STEPS
+
+
+class DiscountedDivider:
+    """With discounting the order matters, so every division of an even grid is tried.
+
+    ``failures`` are discounted to their interval's start, and ``work`` is the cost of a
+    maintenance, in failures. It is included in the totals.
+    """
+
+    def __init__(
+        self, failures: Callable[[np.ndarray], np.ndarray], horizon: float, rate: float, work: float
+    ) -> None:
+        self._ages = np.linspace(0, horizon, _STEPS + 1)
+        self._first = np.concatenate([failures(part) for part in np.array_split(self._ages, 4)])
+        self._first[0] = np.inf  # an interval must have some length
+        self._discounts, self._work = np.exp(-rate * self._ages).clip(min=1e-300), work
+        self._best, self._first_steps = [self._first], [np.arange(_STEPS + 1)]
+
+    def least(self, count: int) -> tuple[float, np.ndarray]:
+        """Return the least present value with ``count`` intervals, and their lengths in order."""
+        while len(self._best) < count:
+            padded = np.append(self._best[-1][::-1] + self._work, np.full(_STEPS, np.inf))
+            rest = np.lib.stride_tricks.sliding_window_view(padded, _STEPS + 1)[::-1]
+            sums = self._first + self._discounts * rest  # the time left × the first interval
+            self._first_steps.append(sums.argmin(axis=1))
+            self._best.append(sums.min(axis=1))
+        if (total := float(self._best[count - 1][-1])) == np.inf:
+            return total, np.full(count, self._ages[-1] / count)
+        steps, left = [], _STEPS
+        for first in self._first_steps[count - 1 :: -1]:
+            steps.append(first[left])
+            left -= steps[-1]
+        return total, self._ages[steps]
+
+    def polished(self, count: int) -> np.ndarray:
+        """Return the best lengths."""
+        return self.least(count)[1]

@@ -1,16 +1,22 @@
 """The result of a decision."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from companion import checks
-from companion.decisions.policy import LEAST_SAVING, Policy
+from companion.decisions import information
+from companion.decisions.outlook import simulate_fleet, summarised
+from companion.decisions.policy import LEAST_SAVING, Policy, UnitPolicy
 from companion.decisions.regret import Regret
+from companion.forecast import Forecast, checked_times
+from companion.inference.diagnostics import Estimate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,7 +24,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Plan:
-    """The choice with the least expected cost.
+    """The choice with the least expected cost, unless another ``plan_on`` was asked for.
 
     Attributes
     ----------
@@ -52,6 +58,11 @@ class Plan:
     cost_error: float = 0.0
     notes: tuple[str, ...] = ()
     _policy: Policy = field(default=None)  # type: ignore[assignment]
+
+    @property
+    def failure_probability(self) -> float:
+        """The chance, under the plan, that ``max_failure_probability`` would cap."""
+        return self._policy.failure_probability(self.optimum)
 
     def band(self, probability: float = 0.9) -> pd.DataFrame:
         """Return the cost curve with the central interval of the true cost of each choice.
@@ -143,6 +154,122 @@ class Plan:
         """
         other, own = (self._policy.cost_of(each) for each in (choice, self.optimum))
         return Regret.between(other, own, checks.probability("probability", probability))
+
+    def value_of_information(self) -> float:
+        """Return the expected saving if the truth were learned before choosing.
+
+        No study is worth more. It is in the units of ``cost``, and takes no account of caution or
+        of a cap. For track it is a ceiling, since each future's luck is counted as known too.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> plan = cp.age_replacement(cp.Forecast.weibull(3, [50, 150]), 1, 5)
+        >>> round(plan.value_of_information(), 3)
+        0.008
+        """
+        return information.perfect_information(self._table[1])
+
+    def value_of_testing(
+        self, units: int, *, until: float = math.inf, seed: int | None = None
+    ) -> Estimate:
+        """Return the expected saving from watching more units from new before choosing.
+
+        Scale it by the fleet's size and remaining time, and set that against the test's cost.
+
+        Parameters
+        ----------
+        units : int
+            They are like those forecast, and are shared evenly over a group.
+        until : float
+            The age at which the test stops. It must be given under minimal repair, where tested
+            units are repaired and run on. Otherwise each runs until it fails.
+        seed : int, optional
+
+        Returns
+        -------
+        Estimate
+            In the units of ``cost``. Like :meth:`value_of_information`, it is of expected cost.
+
+        Examples
+        --------
+        >>> plan = cp.age_replacement(cp.Forecast.weibull(3, [50, 150]), 1, 5)
+        >>> round(plan.value_of_testing(5, seed=1).value, 3)
+        0.008
+        """
+        policy = self._of_units("value_of_testing")
+        if checks.positive_or_never("until", until) == math.inf and policy.repaired:
+            raise ValueError("A repaired unit never ends. Give until, the age at which tests stop.")
+        tested = policy.tested(checks.whole("units", units, 1))
+        rng = np.random.default_rng(checks.checked_seed(seed))
+        return information.sample_information(self._table[1], tested, until, policy.repaired, rng)
+
+    def outlook(
+        self,
+        ages: ArrayLike,
+        period: float,
+        periods: int,
+        *,
+        forecasts: Sequence[Forecast] | None = None,
+        probability: float = 0.9,
+        cumulative: bool = False,
+        seed: int | None = None,
+    ) -> pd.DataFrame:
+        """Simulate a fleet under the plan, with both chance and the uncertainty of the truth.
+
+        A unit that is past its age of replacement is replaced at once. In a block with renewal,
+        the oldest unit is taken to date from the last block. A schedule starts now.
+
+        Parameters
+        ----------
+        ages : array
+            Each unit's present age.
+        period : float
+            A period's length, in the records' unit.
+        periods : int
+        forecasts : list of Forecast, optional
+            One for each unit, from one fit. By default, those that the plan was made for.
+        probability : float
+            The mass of the predictive intervals.
+        cumulative : bool
+            Whether to count from now, as for a stock of spares, and not in each period alone.
+        seed : int, optional
+
+        Returns
+        -------
+        pandas.DataFrame
+            By each period's end, the ``mean``, ``lower`` and ``upper`` of ``failures``, planned
+            ``replacements``, ``spares`` (all new units used) and undiscounted ``spending``.
+
+        Examples
+        --------
+        >>> plan = cp.age_replacement(cp.Forecast.weibull(3, 100), 1, 5)
+        >>> plan.outlook([10, 45, 70], period=20, periods=2, seed=1)["spares", "mean"].round()
+        end
+        20.0    2.0
+        40.0    0.0
+        Name: (spares, mean), dtype: float64
+        """
+        policy, now = self._of_units("outlook"), checked_times(ages, "ages")
+        quiet = {each: each._quiet() for each in set(forecasts or ())}
+        units = policy.units if forecasts is None else [quiet[each] for each in forecasts]
+        if not len(now) or len(units) not in (1, len(now)):
+            raise ValueError(f"Give an age for each unit: {len(now)} for {len(units)} forecasts.")
+        ends = checks.positive("period", period) * (
+            1.0 + np.arange(checks.whole("periods", periods, 1))
+        )
+        rule, seed = policy.rule(self.optimum, now, ends[-1]), checks.checked_seed(seed)
+        futures = simulate_fleet(rule, list(units) * (len(now) // len(units)), now, ends, seed)
+        mass = checks.probability("probability", probability)
+        return summarised(futures, pd.Index(ends, name="end"), mass, cumulative)
+
+    def _of_units(self, method: str) -> UnitPolicy:
+        if not isinstance(self._policy, UnitPolicy):
+            raise TypeError(f"{method} is for units that fail. For track, see yearly_outlook.")
+        return self._policy
 
     @cached_property
     def _table(self) -> tuple[np.ndarray, np.ndarray]:

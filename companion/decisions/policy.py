@@ -1,13 +1,18 @@
 """The cost of any choice under every posterior draw: what a plan keeps, to be asked more."""
 
+import math
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
 from companion.checks import positive_or_never
+from companion.decisions.aims import chance_of_failing
+from companion.decisions.outlook import Rule
 from companion.forecast import Forecast
 
 Reduce = Callable[[np.ndarray], np.ndarray]  # a linear map of the draws, which are the first axis
@@ -22,7 +27,7 @@ _FURTHER = np.geomspace(8, 1000, 100)
 
 @dataclass(frozen=True, eq=False)
 class Policy(ABC):
-    """A family of choices."""
+    """A family of choices. A user's choice is in the form of a plan's optimum."""
 
     @abstractmethod
     def costs(self, choices: np.ndarray) -> np.ndarray:
@@ -30,7 +35,11 @@ class Policy(ABC):
 
     @abstractmethod
     def cost_of(self, choice: Any) -> np.ndarray:
-        """Return each draw's cost of a user's choice, which is like a plan's optimum."""
+        """Return each draw's cost of a user's choice."""
+
+    @abstractmethod
+    def failure_probability(self, choice: Any) -> float:
+        """Return what ``max_failure_probability`` would cap, for a user's choice."""
 
     def candidates(self, shown: np.ndarray) -> np.ndarray:
         """Widen the choices of a plan's curve to all that some draw may favour."""
@@ -42,12 +51,47 @@ class Policy(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class TimedPolicy(Policy):
-    """A choice is an age or an interval, or infinity for no planned work."""
+class UnitPolicy(Policy):
+    """A policy for units that fail, with a forecast for each."""
 
-    forecasts: tuple[Forecast, ...]
+    units: tuple[Forecast, ...]
     planned_cost: float
     failure_cost: float
+    discount_rate: float
+
+    repaired: ClassVar[bool] = False  # whether a failure leaves a unit as bad as old
+
+    @cached_property
+    def group(self) -> Counter[Forecast]:
+        """The distinct forecasts to compute with, and the number of times that each counts."""
+        return Counter(self.units)
+
+    def aligned(self, values: np.ndarray) -> np.ndarray:
+        """Repeat the draws of a forecast that has fewer than the others."""
+        return (
+            values if len(values) == self._draws else values[np.arange(self._draws) % len(values)]
+        )
+
+    @cached_property
+    def _draws(self) -> int:
+        return max(len(each._final_rate()) for each in self.group)
+
+    def tested(self, units: int) -> list[tuple[Forecast, float]]:
+        """Share a test's units evenly over the group."""
+        if self.repaired:
+            return [(each, copies * units / len(self.units)) for each, copies in self.group.items()]
+        dealt = Counter(self.units[: units % len(self.units)])
+        shares = {x: n * (units // len(self.units)) + dealt[x] for x, n in self.group.items()}
+        return [(each, number) for each, number in shares.items() if number]
+
+    @abstractmethod
+    def rule(self, choice: Any, ages: np.ndarray, horizon: float) -> Rule:
+        """Say how a choice treats units of these ages, up to a horizon."""
+
+
+@dataclass(frozen=True, eq=False)
+class TimedPolicy(UnitPolicy):
+    """A choice is an age or an interval, or infinity for no planned work."""
 
     choice: ClassVar[str]
 
@@ -68,24 +112,32 @@ class TimedPolicy(Policy):
         """Give the reason for no planned work."""
 
     def costs(self, choices: np.ndarray) -> np.ndarray:
-        """Return draws × choices. A forecast with fewer draws than another repeats its own."""
-        draws = max(len(each._final_rate()) for each in self.forecasts)
-
-        def aligned(values: np.ndarray) -> np.ndarray:
-            return values if len(values) == draws else values[np.arange(draws) % len(values)]
-
-        costs, finite = np.empty((draws, len(choices))), np.flatnonzero(np.isfinite(choices))
-        costs[:] = self.unplanned(aligned)[:, None]
+        """Return draws × choices."""
+        costs, finite = np.empty((self._draws, len(choices))), np.flatnonzero(np.isfinite(choices))
+        if len(finite) < len(choices):
+            costs[:] = self.unplanned(self.aligned)[:, None]
         for first in range(0, len(finite), _BLOCK):
             block = finite[first : first + _BLOCK]
-            costs[:, block] = self.planned(choices[block], aligned)
+            costs[:, block] = self.planned(choices[block], self.aligned)
         return costs
 
     def cost_of(self, choice: Any) -> np.ndarray:
         """Return each draw's cost of one age or interval."""
         return self.costs(np.array([positive_or_never(f"The {self.choice}", choice)]))[:, 0]
 
+    def failure_probability(self, choice: Any) -> float:
+        """Return the chance that the frailest unit fails between two planned replacements."""
+        if choice == math.inf:
+            return 1.0
+        return max(
+            float(chance_of_failing(each, np.array([choice]))[0]) for each in set(self.units)
+        )
+
     def candidates(self, shown: np.ndarray) -> np.ndarray:
         """Spread out a thousandfold each way from the optimum, and add never."""
         spread = np.hstack([1 / _FURTHER, _NEARBY, _FURTHER, np.inf])
         return np.unique(shown[0] / CURVE[0] * spread)
+
+    def rule(self, choice: Any, ages: np.ndarray, horizon: float) -> Rule:
+        """Replace each unit when it reaches the age."""
+        return Rule(choice, np.empty(0), self.repaired, self.planned_cost, self.failure_cost)

@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import ConvergenceWarning
+from companion.decisions.aims import Aim
 from companion.decisions.plan import Plan
 from companion.decisions.policy import CURVE, LEAST_SAVING, TimedPolicy
 from companion.forecast import Forecast
 
 Cost = Callable[[np.ndarray], np.ndarray]  # from times to their averages, as ``averaged`` gives
 
+_NEUTRAL = Aim()
 _BATCHES = 10
 _POLISHED = 3
 _NOISY = 0.02
@@ -24,11 +26,10 @@ _SWAMPED_NOTE = (
 )
 
 
-def averaged(values: np.ndarray) -> np.ndarray:
-    """Reduce the draws to their mean, followed by the means of ten runs of them."""
+def averaged(values: np.ndarray, aim: Aim = _NEUTRAL) -> np.ndarray:
+    """Reduce the draws to their mean, or another measure, followed by those of ten runs of them."""
     runs = np.array_split(values, _BATCHES) if len(values) >= 2 * _BATCHES else [values] * _BATCHES
-    with np.errstate(over="ignore"):
-        return np.stack([part.mean(axis=0) for part in (values, *runs)])
+    return np.stack([aim.measure(part) for part in (values, *runs)])
 
 
 def check_forecast(forecast: object) -> Forecast:
@@ -41,28 +42,37 @@ def check_forecast(forecast: object) -> Forecast:
     return forecast._quiet()
 
 
-def best_plan(policy: TimedPolicy) -> Plan:
+def best_plan(policy: TimedPolicy, aim: Aim) -> Plan:
     """Search the policy's grid, polish its best dips, and set them against no planned work."""
 
     def cost(times: np.ndarray) -> np.ndarray:
-        return policy.planned(times, averaged)
+        if aim.is_neutral:  # then the draws can be averaged early, which is faster
+            return policy.planned(times, averaged)
+        return averaged(policy.costs(times), aim)
 
-    forecasts, unplanned = policy.forecasts, policy.unplanned(averaged)
-    grid = policy.grid(lambda times: cost(times)[0], unplanned[0])
+    forecasts = list(dict.fromkeys(policy.units))
+    unplanned = averaged(policy.cost_of(math.inf), aim)
+    grid, longest = policy.grid(lambda times: cost(times)[0], unplanned[0]), aim.longest(forecasts)
     corners = np.unique(np.concatenate([each._corners() for each in forecasts]))
-    optimum = _minimise(cost, np.union1d(grid, corners)) if len(grid) else math.inf
+    grid = np.union1d(grid, corners) if len(grid) else grid
+    if longest < math.inf:
+        grid = np.append(grid[grid < longest], longest)
+    optimum = _minimise(cost, grid) if len(grid) else math.inf
     at_optimum = unplanned if optimum == math.inf else cost(np.array([optimum]))[:, 0]
-    if not at_optimum[0] < unplanned[0] * (1 - LEAST_SAVING):
+    if longest < math.inf:
+        optimum = min(optimum, longest)
+    elif not at_optimum[0] < unplanned[0] * (1 - LEAST_SAVING):
         optimum, at_optimum = math.inf, unplanned
     planned = optimum < math.inf
     reference = optimum if planned else max(each._typical_life for each in forecasts)
     times = reference * CURVE
     times = np.union1d(times, corners[(times[0] < corners) & (corners < times[-1])])
-    optimum_error = _optimum_error(cost, optimum) if planned else 0.0
+    capped = planned and optimum > longest * (1 - 1e-6)
+    optimum_error = _optimum_error(cost, optimum) if planned and not capped else 0.0
     cost_error = error_of(at_optimum)
 
     share = cost_error / at_optimum[0] if cost_error else 0.0
-    notes = reliability_notes(share, optimum_error / optimum)
+    notes = reliability_notes(share, optimum_error / optimum) + aim.notes(capped)
     notes += dict.fromkeys(note for each in forecasts for note in each.notes)
     if not planned and share <= _SWAMPED:
         notes.append(policy.why_never(unplanned[0]))

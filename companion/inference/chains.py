@@ -20,7 +20,7 @@ _BAR_DELAY_SECONDS = 2.0
 _CHEAP_SWEEP = 300  # terms; below this, a larger effective sample costs next to nothing
 _MOST_EFFORT = 1_000_000  # terms per kept draw
 _FIRST_CHUNK = 1_000_000  # terms
-_NOT_WORTH_A_THREAD = 5_000  # terms
+_NOT_WORTH_A_THREAD = 10_000  # terms
 _UNSETTLED = 1.1  # an R-hat
 
 

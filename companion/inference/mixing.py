@@ -6,6 +6,7 @@ ArviZ takes one quantity at a time, and would take ten times as long as a small 
 Arrays here are quantities × chain × draw. A constant has R-hat 1 and a full sample.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from statistics import NormalDist
 
@@ -14,14 +15,16 @@ import numpy as np
 R_HAT_LIMIT = 1.01
 LEAST_ESS = 400
 _FIRST_LAGS = 8
-_BLOCK = 60_000  # values at a time, which then stay in the processor's cache
+_BLOCK = 48_000  # values at a time, which then stay in the processor's cache
 
 
 def mixing(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return each quantity's R-hat, bulk ESS and tail ESS."""
     step = max(1, _BLOCK // (values.shape[1] * values.shape[2]))
-    parts = [_mixing(values[first : first + step]) for first in range(0, len(values), step)]
-    r_hat, bulk, tail = np.hstack([np.empty((3, 0)), *parts])
+    blocks = [values[first : first + step] for first in range(0, len(values), step)]
+    with ThreadPoolExecutor(2) as pool:  # which starts no thread unless it is used
+        parts = (pool.map if len(blocks) > 1 else map)(_mixing, blocks)
+        r_hat, bulk, tail = np.hstack([np.empty((3, 0)), *parts])
     return r_hat, bulk, tail
 
 

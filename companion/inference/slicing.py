@@ -10,7 +10,7 @@ from companion.inference.approximation import Approximation, LogDensity
 from companion.inference.chains import Draws, Sampling
 from companion.inference.mixing import least_mixed
 
-_WARM_UP = (100, 300)
+_SETTLING, _TUNING = 50, 30  # sweeps of warm-up: at first, and then for each coordinate
 _WATCHED = 4  # of each kept quantity that has many elements
 
 
@@ -62,7 +62,8 @@ def run_tuned(chains: Sequence[SliceChain], sampling: Sampling, sweep_cost: int)
         for chain, path in zip(chains, kept["points"], strict=True):
             chain.approximation, chain.position = approximation, approximation.whiten(path[-1])
 
-    rounds = _WARM_UP if len(chains[0].position) else _WARM_UP[:1]  # there may be nothing to tune
+    coordinates = len(chains[0].position)
+    rounds = (_SETTLING, _TUNING * min(coordinates, 20)) if coordinates else (2 * _SETTLING,)
     return sampling.run_until_mixed(chains, sweep_cost, rounds, retune, _watched)
 
 

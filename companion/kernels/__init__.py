@@ -16,6 +16,7 @@ _INNER: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 inner = njit(**_INNER, fastmath=False)
+LANES = 16  # a loop takes this many terms at a time, and any that are left over one by one
 # Its sums may be taken in any order, so that its loops run several terms at a time.
 vectorised = njit(**_INNER, fastmath={"reassoc", "contract"})
 # The same, where the call itself would be a good part of the cost.

@@ -13,7 +13,6 @@ from companion.kernels.gamma import draw_log_gamma
 COUNT, IS_WINDOW, RISK, VALUE, TRIAL = range(5)  # of a term
 # Of a step. Its price is its prior's rate just now, plus its load: the time survived under it.
 SHAPE, PRIOR_RATE, LOAD, PRICE, LOG_PRICE, SIZE, LOG_SIZE = range(7)
-LANES = 16  # the terms are padded to a multiple of this, with counts of 0
 _MANY_FAILURES = 3000.0  # with these, half of the trades are small, since few large ones succeed
 
 
@@ -68,23 +67,26 @@ def move_steps(rng: np.random.Generator, trading: tuple) -> None:
     small = failures / (failures + _MANY_FAILURES)
     for one in range(count if count > 1 else 0):
         # Near pairs move a jump, and far ones move a plateau.
-        for far in range(2):
-            apart = 1 + int(far * (count - 1) * rng.random() ** 2)
+        luck = rng.random()
+        for apart in (1, 1 + int((count - 1) * rng.random() ** 2)):
             other = one + apart - count * (one + apart >= count)
-            height = _trade(rng, trading, one, other, rng.random() < small, height)
+            height = _trade(rng, trading, one, other, luck < small, height)
 
     shapes, cost = 0.0, 0.0
     for step in range(count):
         shapes += steps[SHAPE, step]
         cost += steps[PRICE, step] * steps[SIZE, step]
-    move = 2.4 * rng.standard_normal() / math.sqrt(failures - 1.0 + shapes)
-    factor = math.exp(move)
-    gain = log_terms(terms, factor) - height + shapes * move - cost * (factor - 1.0)
-    if gain > -rng.standard_exponential():
-        for step in range(count):
-            steps[LOG_SIZE, step] += move
-            steps[SIZE, step] = math.exp(steps[LOG_SIZE, step])
-        fill_values(trading)
+    move, height = 0.0, height - cost
+    for _ in range(4):
+        trial = move + 2.4 * rng.standard_normal() / math.sqrt(failures - 1.0 + shapes)
+        factor = math.exp(trial)
+        proposed = log_terms(terms, factor) + shapes * trial - cost * factor
+        if proposed > height - rng.standard_exponential():
+            move, height = trial, proposed
+    for step in range(count):
+        steps[LOG_SIZE, step] += move
+        steps[SIZE, step] = simd.exp(steps[LOG_SIZE, step])
+    fill_values(trading)
 
 
 @inner
@@ -101,7 +103,7 @@ def _trade(
         steps[SIZE, one] * steps[PRICE, one],
         steps[SIZE, other] * steps[PRICE, other],
     )
-    total, gain = worth + other_worth, rng.standard_exponential()
+    total, gain = worth + other_worth, 0.0
     old = steps[LOG_SIZE, one] + steps[LOG_PRICE, one]
     old_other = steps[LOG_SIZE, other] + steps[LOG_PRICE, other]
     if small:
@@ -130,7 +132,8 @@ def _trade(
         new, new_other = log_total + x - log_both, log_total + y - log_both
     size, other_size = worth / steps[PRICE, one], other_worth / steps[PRICE, other]
     proposed = _try(trading, one, size - steps[SIZE, one], other, other_size - steps[SIZE, other])
-    if not proposed + gain > height:
+    gain += proposed - height
+    if not (gain >= 0.0 or gain > -rng.standard_exponential()):
         return height
     steps[SIZE, one], steps[LOG_SIZE, one] = size, new - steps[LOG_PRICE, one]
     steps[SIZE, other], steps[LOG_SIZE, other] = other_size, new_other - steps[LOG_PRICE, other]

@@ -56,14 +56,15 @@ def draw_cell(tree: np.ndarray, nodes: np.ndarray, count: int, uniform: float) -
     total = 0.0
     for index in range(count):
         total += tree[nodes[index]]
-    point, index = uniform * total, 0
-    while index < count - 1 and point >= tree[nodes[index]]:
-        point -= tree[nodes[index]]
-        index += 1
-    node = nodes[index]
+    # With no branch on the random point, which the processor could not predict.
+    target, below, passed, chosen = uniform * total, 0.0, 0.0, 0
+    for index in range(count - 1):
+        below += tree[nodes[index]]
+        chosen += below <= target
+        passed = max(passed, below * (below <= target))
+    node, point = nodes[chosen], target - passed
     while node < len(tree) // 2:
-        node *= 2
-        if point >= tree[node] and tree[node + 1] > 0.0:
-            point -= tree[node]
-            node += 1
+        right = (point >= tree[2 * node]) & (tree[2 * node + 1] > 0.0)
+        point -= right * tree[2 * node]
+        node = 2 * node + right
     return node - len(tree) // 2

@@ -4,7 +4,7 @@ import numpy as np
 
 from companion.inference.chains import Draws, Sampling
 from companion.inference.slicing import SliceChain, on_rows, run_tuned
-from companion.kernels import loads
+from companion.kernels import LANES, loads
 from companion.kernels.frailty import NONE, PER_GROUP, PER_UNIT, advance, log_posterior, workspace
 from companion.models.frailty.concentration import draw_concentration, log_opening
 from companion.models.frailty.problem import Problem
@@ -49,6 +49,7 @@ def _laid_out(problem: Problem) -> tuple[tuple, np.ndarray]:
         spells["events"][windows], spells["exact"][windows] = 1.0, True
     table = loads.as_table(spells)
     table[loads.WIDTH] = widths
+    padding = ((0, 0), (0, -len(spells) % LANES))  # spells of no weight
     events = np.bincount(spells["unit"], spells["events"])
     fixed = (
         problem.frailty,
@@ -56,9 +57,9 @@ def _laid_out(problem: Problem) -> tuple[tuple, np.ndarray]:
         bool(windows.any()),
         spells["unit"].copy(),
         spans,
-        problem.design.T.copy(),
+        np.ascontiguousarray(np.pad(problem.design.T, padding)),
         events,
         problem.priors,
         log_opening(problem.concentration, len(events)) if problem.frailty == PER_GROUP else events,
     )
-    return fixed, table
+    return fixed, np.pad(table, padding)

@@ -5,7 +5,7 @@ import numpy as np
 from companion.inference.approximation import Approximation
 from companion.inference.chains import Draws, Sampling
 from companion.inference.slicing import SliceChain, run_tuned
-from companion.kernels import trading
+from companion.kernels import LANES, trading
 from companion.kernels.monotone import advance
 from companion.kernels.priors import FIXED
 from companion.models.monotone.grid import cell_of, time_in_cells
@@ -71,6 +71,6 @@ def _terms(
     settings = np.append(np.full(len(cells), -1), windows[:, 2]).astype(np.int64)
     lower, upper = windows[:, :1], windows[:, 1:2]
     running = np.arange(len(ends)) > cells[:, None], (ends.clip(lower, upper) - lower) / time_unit
-    padding = np.zeros(-len(counts) % trading.LANES, np.int64)
+    padding = np.zeros(-len(counts) % LANES, np.int64)  # terms that count no failure
     before = np.vstack([*running, np.outer(padding, ends)]).T.copy()
     return np.append(counts, padding).astype(float), np.append(settings, padding - 1), before

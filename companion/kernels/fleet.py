@@ -1,0 +1,72 @@
+"""Run units forward under a replacement rule, on tabulated cumulative hazards."""
+
+import numpy as np
+
+from companion.kernels import inner, kernel
+
+FAILURES, PLANNED = range(2)
+
+
+@inner
+def _interpolated(x: float, xs: np.ndarray, ys: np.ndarray) -> float:
+    """Join the points by lines, and hold the last value beyond them."""
+    low, high = 0, len(xs) - 1
+    if x >= xs[high]:
+        return ys[high]
+    while high - low > 1:
+        middle = (low + high) // 2
+        if xs[middle] <= x:
+            low = middle
+        else:
+            high = middle
+    return ys[low] + (ys[high] - ys[low]) * (x - xs[low]) / (xs[high] - xs[low])
+
+
+@kernel
+def run_units(
+    rng: np.random.Generator,
+    grid: np.ndarray,
+    hazards: np.ndarray,
+    ages: np.ndarray,
+    replace_at: float,
+    times: np.ndarray,
+    repaired: bool,
+    ends: np.ndarray,
+    most_lives: int,
+    counts: np.ndarray,
+) -> bool:
+    """Add to kinds × futures × periods of counts. Return False if a unit has too many lives.
+
+    ``times`` of replacement end with infinity. Work that falls on a period's end belongs to it.
+    """
+    for future in range(len(hazards)):
+        hazard = hazards[future]
+        for unit in range(len(ages)):
+            now, age, period, block, lives = 0.0, ages[unit], 0, 0, 0
+            while period < len(ends):
+                due = max(min(replace_at - age, times[block] - now), 0.0)
+                planned = due <= ends[period] * (1 + 1e-12) - now
+                step = due if planned else max(ends[period] - now, 0.0)
+                spent = _interpolated(age, grid, hazard)
+                risk = _interpolated(age + step, grid, hazard) - spent
+                luck = rng.standard_exponential()
+                if repaired:
+                    counts[FAILURES, future, period] += rng.poisson(risk)
+                elif luck < risk or spent >= 1e12:
+                    counts[FAILURES, future, period] += 1.0
+                    further = _interpolated(spent + luck, hazard, grid) - age
+                    now += min(max(further, 0.0), step)
+                    age, lives = 0.0, lives + 1
+                    if lives > most_lives:
+                        return False
+                    continue
+                now, age = now + step, age + step
+                if planned:
+                    counts[PLANNED, future, period] += 1.0
+                    block += times[block] <= now * (1 + 1e-12)
+                    age, lives = 0.0, lives + 1
+                    if lives > most_lives:
+                        return False
+                else:
+                    period += 1
+    return True
