@@ -30,9 +30,31 @@ def book(session: nox.Session) -> None:
     """Execute the chapters (all, or those named after --) and build the site in _build/html."""
     _install(session)
     session.run("python", "-m", "companion.chapters.build", *session.posargs)
-    shutil.rmtree(ROOT / "_build", ignore_errors=True)
+    _build_site(session)
+
+
+def _build_site(session: nox.Session) -> None:
+    for stale in ("html", ".doctrees", "jupyter_execute"):
+        shutil.rmtree(ROOT / "_build" / stale, ignore_errors=True)
     options = ["--config", str(ROOT / "_config.yml"), "--path-output", str(ROOT)]
     session.run("jupyter-book", "build", "book", *options, "--warningiserror", "--keep-going")
+
+
+@nox.session
+def site(session: nox.Session) -> None:
+    """Build the site from the committed notebooks, and test it in Chromium."""
+    _install(session)
+    if not shutil.which("chromium"):
+        session.run("playwright", "install", "--only-shell", "chromium")
+    _build_site(session)
+    session.run("pytest", "tests/site", env={"BOOK_IS_BUILT": "1"})
+
+
+@nox.session
+def students(session: nox.Session) -> None:
+    """Write the notebooks without solutions to _build/students, or to the folder after --."""
+    _install(session)
+    session.run("python", "-m", "companion.chapters.students", *session.posargs)
 
 
 @nox.session
@@ -81,16 +103,24 @@ def benchmark(session: nox.Session) -> None:
         session.error(f"There is no part {', '.join(sorted(unknown))}. Choose from {parts}.")
     _install(session)
     for part in session.posargs or parts:
-        options = []
-        if part == "peers":
-            # PyMC holds Numba back, so the peers get an environment of their own.
-            peers = session.cache_dir.resolve() / "peers"
-            python = str(peers / Path(session.bin).name / "python")
-            session.run("python", "-m", "venv", str(peers))
-            install = ["install", "--quiet", "--requirement", "benchmarks/peers/requirements.txt"]
-            session.run(python, "-m", "pip", *install, external=True)
-            options = ["--python", python]
-        session.run("python", "-m", f"benchmarks.{part}", *options)
+        python, options = "python", []
+        if part == "peers":  # PyMC holds Numba back
+            peers = _environment(
+                session, part, "--requirement", "benchmarks/peers/requirements.txt"
+            )
+            options = ["--python", peers]
+        elif part == "waiting":  # as a user would install it, with no extras
+            python = _environment(session, part, "--constraint", "requirements.txt", ".")
+        session.run(python, "-m", f"benchmarks.{part}", *options, external=True)
+
+
+def _environment(session: nox.Session, name: str, *requirements: str) -> str:
+    """Make a further environment, and return its Python."""
+    folder = session.cache_dir.resolve() / name
+    python = str(folder / Path(session.bin).name / "python")
+    session.run("python", "-m", "venv", str(folder))
+    session.run(python, "-m", "pip", "install", "--quiet", *requirements, external=True)
+    return python
 
 
 @nox.session

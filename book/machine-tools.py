@@ -86,6 +86,16 @@ page.recommend(
 # priors. Looking for the reason gives [this chapter's main lesson](#what-sets-the-number-of-groups):
 # a prior that looks vague can decide the answer, and so can the units of measure.
 
+# %% [markdown] tags=["book"]
+# :::{admonition} In this chapter
+# :class: tip
+# **Aims.** Fit a Weibull model with covariates, let units differ in hidden ways, and choose an age
+# or an interval of replacement. See how a prior and the units of measure can decide a result.
+#
+# **Prerequisites.** [Failure and repair](failure-and-repair.ipynb) and [From prior to
+# decision](prior-to-decision.ipynb).
+# :::
+
 # %% [markdown]
 # ## The data
 
@@ -94,7 +104,10 @@ page.recommend(
 # Each carbide tool ran to failure at a set cutting speed (feet per minute), feed (inches per
 # revolution) and depth of cut (inches).
 
-# %% tags=["remove-input", "reading"]
+# %% tags=["book"]
+lives
+
+# %% tags=["remove-cell", "reading"]
 page.reading(lives)
 
 # %% tags=["hide-input"]
@@ -237,16 +250,21 @@ show(
 
 # %% [markdown] tags=["book"]
 # ### How sure the plan is, and what it saves
+#
+# [A later chapter](whole-posterior.ipynb) explains how these figures are found.
 
 # %% tags=["remove-input", "worth"]
 page.state_worth(plan, current, time_unit)
 page.state_testing(plan, lives, time_unit, seed)
 
 # %% tags=["hide-input", "worth"]
+left, right = cp.plots.panels(1, 2, height=3.3)
+cp.plots.cost_band(plan, left, time_unit=time_unit)
+cp.plots.optima(plan, right, time_unit=time_unit)
 show(
-    cp.plots.cost_band(plan, time_unit=time_unit),
-    "The expected cost of each choice, in the 90% band of its true cost.",
-    "A cost curve in a shaded band, with the best choice marked.",
+    left,
+    "Left: each choice's cost, in its 90% band. Right: where the true best choice may lie.",
+    "A cost curve in a shaded band, and a curve of probability that rises with the choice.",
 )
 
 # %% tags=["remove-input", "outlook"]
@@ -666,9 +684,18 @@ page.cautions(fan_plan)
 # already old when the records began, and rows that stand for many units. To get this chapter's
 # analysis as a report, with no code, see [Use your own data](own-data.md).
 #
+# ## Summary
+#
+# - A Weibull shape above 1 means wear. Only wear makes an early replacement pay.
+# - A frailty lets units differ beyond their covariates. It can change the shape a good deal, and
+#   the plan for a new unit hardly at all.
+# - What varies between units goes inside the survival curve. What is unknown is averaged over last.
+# - A prior that looks vague can set the number of groups, and so can the units of measure. Under
+#   the paper's stated priors we do not find its groups.
+#
 # ## Exercises
 #
-# ```{exercise}
+# ```{exercise} (easy) A dearer failure
 # :label: tools-cost-ratio
 # A failure now costs ten planned replacements, not two. Will the best age for the new tool fall to
 # a fifth? Guess, then compute it.
@@ -690,7 +717,7 @@ say(
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} (medium) Before any data
 # :label: tools-before-data
 # Before any test, a supplier says that the shape is 3 and that the rate is about $40^{-3}$, give or
 # take half. Plan from that statement alone.
@@ -710,7 +737,7 @@ cp.age_replacement(belief.prior_forecast(seed=seed), planned_cost, failure_cost)
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} (medium) A test stopped early
 # :label: tools-stopped-early
 # Suppose that the experiment had been stopped at 35 minutes. Compare the plan that treats the
 # surviving tools as censored with the plan that leaves them out. Ignore the covariates.
@@ -743,7 +770,7 @@ for name, rows in {
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} (hard) The best cutting speed
 # :label: tools-fastest-speed
 # A faster cut finishes more work per minute but eats tools. At the new tool's feed and depth, find
 # the tool cost per 1,000 feet cut at 340, 440 and 570 fpm, each under its own best plan.

@@ -81,6 +81,16 @@ plan = cp.maintenance_schedule(forecast, horizon, **costs, **aims)
 # %% tags=["remove-input", "answer"]
 page.recommend_schedule(plan, horizon, time_unit)
 
+# %% [markdown] tags=["book"]
+# :::{admonition} In this chapter
+# :class: tip
+# **Aims.** Fit a hazard of which only the trend is assumed, and choose the number and the times of
+# overhauls up to a horizon.
+#
+# **Prerequisites.** [Failure and repair](failure-and-repair.ipynb), and the extended gamma process
+# in [From prior to decision](prior-to-decision.ipynb).
+# :::
+
 # %% [markdown]
 # ## The data
 
@@ -98,7 +108,10 @@ failures by day 880 and {pumps.AT_HALFWAY:.4f} by day 440. We simulate its 223 f
 curve through both, with shape {pumps.SHAPE:.3f} and scale {pumps.SCALE:,.0f} days.
 """)
 
-# %% tags=["remove-input", "reading"]
+# %% tags=["book"]
+lives
+
+# %% tags=["remove-cell", "reading"]
 page.reading(lives)
 
 # %% tags=["hide-input"]
@@ -182,16 +195,21 @@ show(
 
 # %% [markdown] tags=["book"]
 # ### How sure the plan is, and what it saves
+#
+# [A later chapter](whole-posterior.ipynb) explains how these figures are found.
 
 # %% tags=["remove-input", "worth"]
 page.state_worth(plan, current, time_unit)
 page.state_testing(plan, lives, time_unit, seed)
 
 # %% tags=["hide-input", "worth"]
+left, right = cp.plots.panels(1, 2, height=3.3)
+cp.plots.cost_band(plan, left, time_unit=time_unit)
+cp.plots.optima(plan, right, time_unit=time_unit)
 show(
-    cp.plots.cost_band(plan, time_unit=time_unit),
-    "The expected cost of each choice, in the 90% band of its true cost.",
-    "A cost curve in a shaded band, with the best choice marked.",
+    left,
+    "Left: each choice's cost, in its 90% band. Right: where the true best choice may lie.",
+    "A cost curve in a shaded band, and a curve of probability that rises with the choice.",
 )
 
 # %% tags=["remove-input", "outlook"]
@@ -412,9 +430,18 @@ show(
 # This model cannot extrapolate. Past the oldest unit it holds the hazard level, which flatters long intervals,
 # and a plan that has one says so.
 #
+# ## Summary
+#
+# - A sum of gamma increments gives a hazard that can only rise, but in any way. Two such sums give
+#   a bathtub.
+# - With a rising hazard, equal intervals are best, and only their number is left to choose.
+# - A Weibull blends a quiet life and sudden wear into a steady rise, and its schedule pays for
+#   that. The survival check shows the fault.
+# - This model cannot see past the oldest unit.
+#
 # ## Exercises
 #
-# ```{exercise}
+# ```{exercise} (easy) A finer grid
 # :label: pump-grid
 # Refit the simulated pumps on 6, 12 and 48 intervals. Does the plan change?
 # ```
@@ -435,7 +462,7 @@ for grid in (6, 12, 48):
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} (hard) One overhaul or two
 # :label: pump-regret
 # How sure can we be, on the simulated pumps, that one overhaul beats two?
 # ```
@@ -455,7 +482,7 @@ say(f"The probability is {page.chance((saving > 0).mean())}.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} (medium) Ten years
 # :label: pump-longer
 # Plan ten years of the simulated pump. Compare the interval with the one from `block_replacement`.
 # ```
@@ -475,7 +502,7 @@ say(f"They are {number(decade.optimum[0])} and {number(endless.optimum)} days.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} (medium) Another trend
 # :label: pump-trend
 # Do the real turbine parts show any sign of a bathtub, or of a falling hazard?
 # ```

@@ -86,6 +86,15 @@ simulation's truth is {1 - np.exp(paper.EFFECTS["grinding"]):.0%}.
 case = page.block_of(block, exposure, exposure_unit)
 page.recommend(plan, time_unit, case, planned_cost, failure_cost)
 
+# %% [markdown] tags=["book"]
+# :::{admonition} In this chapter
+# :class: tip
+# **Aims.** Model the counts of failures on repaired units, measure the effect of a treatment when
+# units differ in hidden ways, and choose when to replace a group.
+#
+# **Prerequisites.** [Machine tools](machine-tools.ipynb), for frailties and for comparing models.
+# :::
+
 # %% [markdown]
 # ## The data
 #
@@ -102,7 +111,10 @@ page.recommend(plan, time_unit, case, planned_cost, failure_cost)
 # Each section also belongs to one of three **hidden groups**, which stand for what the railway did
 # not record, such as the hardness of the steel.
 
-# %% tags=["remove-input", "reading"]
+# %% tags=["book"]
+counts
+
+# %% tags=["remove-cell", "reading"]
 page.reading(counts)
 
 # %% tags=["hide-input"]
@@ -256,16 +268,21 @@ show(
 
 # %% [markdown] tags=["book"]
 # ### How sure the plan is, and what it saves
+#
+# [A later chapter](whole-posterior.ipynb) explains how these figures are found.
 
 # %% tags=["remove-input", "worth"]
 page.state_worth(plan, current, time_unit)
 page.state_testing(plan, counts, time_unit, seed)
 
 # %% tags=["hide-input", "worth"]
+left, right = cp.plots.panels(1, 2, height=3.3)
+cp.plots.cost_band(plan, left, time_unit=time_unit)
+cp.plots.optima(plan, right, time_unit=time_unit)
 show(
-    cp.plots.cost_band(plan, time_unit=time_unit),
-    "The expected cost of each choice, in the 90% band of its true cost.",
-    "A cost curve in a shaded band, with the best choice marked.",
+    left,
+    "Left: each choice's cost, in its 90% band. Right: where the true best choice may lie.",
+    "A cost curve in a shaded band, and a curve of probability that rises with the choice.",
 )
 
 # %% tags=["remove-input", "outlook"]
@@ -305,8 +322,6 @@ for only {covered["coverage"]["none"]:.0%} of the simulated railways. A gamma fr
 """)
 
 # %% [markdown] tags=["paper"]
-# Both fall a little short of 90%, though by less than two of the study's errors.
-#
 # A frailty has its limit. Our hidden groups are independent of the grinding. If the railway had ground
 # only its best steel, no model could tell the two apart.
 #
@@ -451,9 +466,18 @@ show(
 # plan = cp.block_replacement(fit.forecast(unit="A", exposure=1.2), 90_000, 4_000)
 # ```
 #
+# ## Summary
+#
+# - Under minimal repair, the cumulative hazard is the expected count. So the tools' model and
+#   sampler serve for counts too.
+# - Ignoring hidden differences between units makes the interval for an effect too narrow.
+# - A frailty cannot separate a treatment from a hidden quality that goes with it.
+# - With a shape near 1 the cost curve is flat, and a wide range of intervals is nearly as good as
+#   the best.
+#
 # ## Exercises
 #
-# ```{exercise}
+# ```{exercise} (easy) What grinding is worth
 # :label: grinding-worth
 # What is a millimetre of grinding a year worth to the simulated block, per MGT, in units of one repair?
 # ```
@@ -474,7 +498,7 @@ say(
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} (medium) Without the lengths
 # :label: grinding-lengths
 # Forget to pass the simulated sections' lengths. What happens to the frailty variance, and why?
 # ```
@@ -498,7 +522,7 @@ say(f"It goes from {number(before)} to {number(after)}.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} (medium) A quiet spell
 # :label: grinding-next
 # How likely is the real engine 251 to need no valve seat between days 761 and 1,000?
 # ```
@@ -517,7 +541,7 @@ say(f"The probability is {np.exp(-rise).mean():.0%}.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} (hard) Evidence of wear
 # :label: grinding-wear
 # How strong is the evidence that the real engines need valve seats more often as they age?
 # ```

@@ -79,13 +79,23 @@ page.recommend(plan, time_unit, case, planned_cost, failure_cost)
 # %% tags=["paper", "remove-cell"]
 from companion.chapters import rail_replacement as paper
 
+# %% [markdown] tags=["book"]
+# :::{admonition} In this chapter
+# :class: tip
+# **Aims.** Let the records draw the curve of failures against age, handle inspections that overlap,
+# and judge how far a guess should be trusted.
+#
+# **Prerequisites.** [Rail grinding](rail-grinding.ipynb), and the pictures of a gamma process in
+# [From prior to decision](prior-to-decision.ipynb).
+# :::
+
 # %% [markdown]
 # ## The data
 #
 # When units are inspected at different ages, their intervals overlap without matching. Cutting the age
 # axis at every interval's ends leaves *cells*, and no record says which cell a failure fell in.
 
-# %% tags=["remove-input", "reading"]
+# %% tags=["remove-cell", "reading"]
 page.reading(counts)
 
 # %% tags=["hide-input"]
@@ -247,16 +257,21 @@ show(
 
 # %% [markdown] tags=["book"]
 # ### How sure the plan is, and what it saves
+#
+# [A later chapter](whole-posterior.ipynb) explains how these figures are found.
 
 # %% tags=["remove-input", "worth"]
 page.state_worth(plan, current, time_unit)
 page.state_testing(plan, counts, time_unit, seed)
 
 # %% tags=["hide-input", "worth"]
+left, right = cp.plots.panels(1, 2, height=3.3)
+cp.plots.cost_band(plan, left, time_unit=time_unit)
+cp.plots.optima(plan, right, time_unit=time_unit)
 show(
-    cp.plots.cost_band(plan, time_unit=time_unit),
-    "The expected cost of each choice, in the 90% band of its true cost.",
-    "A cost curve in a shaded band, with the best choice marked.",
+    left,
+    "Left: each choice's cost, in its 90% band. Right: where the true best choice may lie.",
+    "A cost curve in a shaded band, and a curve of probability that rises with the choice.",
 )
 
 # %% tags=["remove-input", "outlook"]
@@ -382,9 +397,19 @@ show(
 # If you have a curve from elsewhere, pass it as `guess`, per unit of exposure and with all covariates at 0.
 # Leave `confidence` out, and the records will say how far to trust it.
 #
+# ## Summary
+#
+# - A gamma process is a prior over rising curves, with a guess as its mean and a confidence as its
+#   weight.
+# - Overlapping intervals are handled by drawing the cell in which each failure fell.
+# - Set a confidence against the size of the records. A firm, wrong guess can even turn the sign of
+#   an effect.
+# - A flexible curve can mistake a few bad units for a bad stretch of age, so compare it with a
+#   frailty model.
+#
 # ## Exercises
 #
-# ```{exercise}
+# ```{exercise} (medium) By hand
 # :label: process-by-hand
 # In the made-up section above, work out by hand the mean rise from age 2 to 5, and from 2 to 3.5. Check both.
 # ```
@@ -403,7 +428,7 @@ say(f"The draws give {at_5 - at_2:.1f} and {at_middle - at_2:.1f}.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} (easy) A learned confidence
 # :label: process-trust
 # Keep the paper's guess on the simulated railway, but let the confidence be learned. What does it come to?
 # ```
@@ -424,7 +449,7 @@ say(
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} (hard) The other model's interval
 # :label: process-flat
 # On the simulated railway, how much is lost by using the power law's interval if the gamma process is right?
 # ```
@@ -444,7 +469,7 @@ say(f"The cost is {other / plan.cost - 1:.1%} higher.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} (easy) A dear replacement
 # :label: process-dear
 # Make a planned replacement cost 50 repairs. What does the plan for the simulated block say?
 # ```

@@ -126,6 +126,15 @@ from companion.chapters import track_geometry as paper
 
 add_truth = paper.add_truth
 
+# %% [markdown] tags=["book"]
+# :::{admonition} In this chapter
+# :class: tip
+# **Aims.** Model wear that is measured before anything fails, let neighbouring sections inform each
+# other, and choose a control limit by simulating it.
+#
+# **Prerequisites.** [From prior to decision](prior-to-decision.ipynb), and fitting a straight line.
+# :::
+
 # %% [markdown]
 # ## The data
 #
@@ -144,7 +153,10 @@ add_truth = paper.add_truth
 # The simulated line has two tracks of 74 sections, each 200 m long and inspected 36 times. Its means are
 # those of the paper's Table II. The noise, the variation along the line and the past works are our choice.
 
-# %% tags=["remove-input", "reading"]
+# %% tags=["book"]
+runs
+
+# %% tags=["remove-cell", "reading"]
 page.reading(runs)
 
 # %% tags=["hide-input"]
@@ -285,16 +297,21 @@ some works early and others late, and only the full procedure says how sure the 
 
 # %% [markdown] tags=["book"]
 # ### How sure the plan is, and what it saves
+#
+# [A later chapter](whole-posterior.ipynb) explains how these figures are found.
 
 # %% tags=["remove-input", "worth"]
 page.state_worth(plan, current, "year")
 
 # %% tags=["hide-input", "worth"]
+left, right = cp.plots.panels(1, 2, height=3.3)
+cp.plots.cost_band(plan, left, time_unit="year")
+cp.plots.optima(plan, right, time_unit="year")
 show(
-    cp.plots.cost_band(plan, time_unit="year"),
-    "The expected cost of each choice, in the 90% band of its true cost."
+    left,
+    "Left: each choice's cost, in its 90% band. Right: where the true best choice may lie."
     + on_costs,
-    "A cost curve in a shaded band, with the best choice marked.",
+    "A cost curve in a shaded band, and a curve of probability that rises with the choice.",
 )
 
 # %% tags=["remove-input", "outlook"]
@@ -428,11 +445,20 @@ show(
 # The default odds of unplanned work are the paper's, for 120–160 km/h. Give your own
 # in a {class}`~companion.SpeedGroup`. Nothing after the horizon counts, so a short one undervalues renewal.
 #
+# ## Summary
+#
+# - Roughness rises in line with traffic. Each tamping resets it, a little less well than the last.
+# - A random walk along the line lets a section borrow from its neighbours, also for a renewal that
+#   it has never had.
+# - Policies are compared by running each on the same posterior draws and the same random numbers.
+# - Acting on the posterior mean can give much the same limit, but cannot say how sure that choice
+#   is.
+#
 # ## Exercises
 #
 # All use the simulated line and the illustrative costs.
 #
-# ```{exercise}
+# ```{exercise} (medium) One section ahead
 # :label: track-forecast
 # If section 1/10 is tamped now, how likely is it to be at 2.2 mm or worse after 15 MGT more?
 # ```
@@ -451,7 +477,7 @@ say(
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} (easy) A cheaper renewal
 # :label: track-renewal
 # Would renewal pay at a third of its price?
 # ```
@@ -469,7 +495,7 @@ cp.alert_limit(
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} (hard) A slower line
 # :label: track-speed
 # Suppose that at 120 km/h both log odds are lower by 1 (an illustrative figure). Should the line be slowed?
 # ```
@@ -492,7 +518,7 @@ cp.alert_limit(
 # ```{solution-end}
 # ```
 #
-# ```{exercise}
+# ```{exercise} (easy) The loosest limit
 # :label: track-loosest
 # The paper says that its railway chose the top of the range. What does that cost here?
 # ```

@@ -8,4 +8,10 @@ CHAPTERS = {
     "track-geometry": "Track geometry",
 }
 # The executed pages that follow no paper.
-LESSONS: tuple[str, ...] = ()
+LESSONS = (
+    "failure-and-repair",
+    "prior-to-decision",
+    "whole-posterior",
+    "posterior-worth",
+    "right-and-fast",
+)

@@ -23,7 +23,12 @@ def execute(source: Path) -> None:
         path = Path(folder) / "run.ipynb"
         nbformat.write(jupytext.read(source), path)
         papermill.execute_notebook(
-            path, path, cwd=source.parent, kernel_name="python3", progress_bar=False
+            path,
+            path,
+            cwd=source.parent,
+            kernel_name="python3",
+            progress_bar=False,
+            extra_arguments=["--log-level=ERROR"],
         )
         notebook = nbformat.read(path, as_version=4)
     nbformat.write(tidy(notebook), source.with_suffix(".ipynb"))

@@ -73,3 +73,15 @@ def chance_plot(plan: cp.AlertPlan, ax: Axes) -> Axes:
     """Draw the chance that each limit turns out to be the cheapest."""
     ax.bar(plan.chance_best.index, plan.chance_best, 0.06, color=COLOURS[0])
     return finish(ax, "Alert limit (mm)", "Chance of being the cheapest")
+
+
+def value_plot(sizes: list[int], tests: dict[str, list], perfect: float, time_unit: str) -> Axes:
+    """Draw the value of each kind of test against its size."""
+    ax = axes(None)
+    for name, estimates in tests.items():
+        (values, errors), look = np.transpose(estimates), next_line(ax, name)
+        ax.plot(sizes, values, marker="o", markersize=4, **look)
+        ax.errorbar(sizes, values, 2 * errors, fmt="none", color=look["color"])
+    ax.axhline(perfect, color=INK, linewidth=0.8, label="Perfect information")
+    ax.set_ylim(0, 1.1 * perfect)
+    return finish(ax, "Units tested", f"Expected saving per {time_unit}")

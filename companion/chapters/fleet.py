@@ -1,6 +1,7 @@
 """The outlook of the units in some records, and the options that shape a chapter's plan."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,10 @@ def state_outlook(
             horizon / _PERIODS if horizon < math.inf else float(f"{plan.curve.index[-1] / 7:.1g}")
         )
     periods = max(1, int(min(_PERIODS, horizon / period + 1e-9)))
-    outlook = plan.outlook(ages, min(period, horizon), periods, forecasts=forecasts, seed=seed)
+    ahead = partial(
+        plan.outlook, ages, min(period, horizon), periods, forecasts=forecasts, seed=seed
+    )
+    outlook = pd.concat([ahead(), ahead(cumulative=True).tail(1).set_axis(["In all"])])
     say(f"The outlook for {escaped(who)}, under the plan: means, with 90% intervals.")
     outlook_table(outlook.rename_axis(f"Up to ({escaped(plural(time_unit))})"))
 
@@ -76,7 +80,11 @@ def outlook_table(outlook: pd.DataFrame) -> None:
         ]
         for name in outlook.columns.unique(0)
     }
-    table(pd.DataFrame(cells, outlook.index.map(lambda end: f"{end:,.5g}")))
+    table(
+        pd.DataFrame(
+            cells, outlook.index.map(lambda end: end if isinstance(end, str) else f"{end:,.5g}")
+        )
+    )
 
 
 def _rounded(value: float, places: int) -> str:

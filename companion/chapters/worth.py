@@ -106,6 +106,7 @@ def state_testing(plan: Plan, records: Any, time_unit: str, seed: int) -> None:
             "at most " * bool(doubts) + number(value, 2) + _share(value, plan.cost)
         )
     name = f"Units watched to {number(records.observed_until)} {escaped(plural(time_unit))}"
+    say("Putting off the choice until more units have been watched would save part of that:")
     table(pd.DataFrame({name: list(rows), f"Expected saving, {per}": list(rows.values())}))
 
 

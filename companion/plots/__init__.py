@@ -2,7 +2,7 @@
 
 from companion.plots.counts import count_check, cumulative, intervals
 from companion.plots.lives import hazard, lifetimes, survival, survival_boxes, survival_check
-from companion.plots.plans import cost_band
+from companion.plots.plans import cost_band, optima
 from companion.plots.posterior import boxes, clusters, density, groups, rates, trace
 from companion.plots.style import panels
 from companion.plots.track import along_line, section_history
@@ -19,6 +19,7 @@ __all__ = [
     "hazard",
     "intervals",
     "lifetimes",
+    "optima",
     "panels",
     "rates",
     "section_history",

@@ -3,10 +3,11 @@
 import math
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from companion.plots.style import LEGEND, axes, finish, next_line, plural, timed
+from companion.plots.style import INK, LEGEND, axes, finish, next_line, plural, timed
 
 
 def cost_curve(plan: Any, ax: Axes | None, label: str | None, time_unit: str | None) -> Axes:
@@ -78,6 +79,39 @@ def cost_band(plan: Any, ax: Axes | None = None, *, time_unit: str | None = None
     ax.fill_between(band.index, band["lower"], band["upper"], **look)
     ax.legend(**LEGEND)
     return ax
+
+
+def optima(plan: Any, ax: Axes | None = None, *, time_unit: str | None = None) -> Axes:
+    """Draw the chance that the true best choice is at most each value, and mark the plan's.
+
+    What the curve lacks of 1 is the chance that the best lies further out, or is no planned work.
+
+    Parameters
+    ----------
+    plan : Plan
+    ax : matplotlib.axes.Axes, optional
+    time_unit : str, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> plan = cp.age_replacement(cp.Forecast.weibull(3, [80, 100, 120]), 1, 5)
+    >>> cp.plots.optima(plan, time_unit="hour").get_xlabel()
+    'Best age (hours)'
+    """
+    ax, choices, best = axes(ax), plan.curve.index, np.sort(plan.optima())
+    shares = best.searchsorted(choices, "right") / len(best)
+    style = "default" if choices.name in ("age", "interval") else "steps-post"
+    ax.plot(choices, shares, drawstyle=style, **next_line(ax, None))
+    if (chosen := len(plan.optimum) if np.ndim(plan.optimum) else plan.optimum) < math.inf:
+        ax.axvline(chosen, color=INK, linewidth=0.8, label="The plan")
+    ax.set_ylim(0, 1.03)
+    names = {"maintenances": "Best number of maintenances", "limit": "Best limit (mm)"}
+    name = names.get(choices.name) or timed(f"Best {choices.name}", time_unit)
+    return finish(ax, name, "Chance of at most this")
 
 
 def _ringed(ax: Axes, costs: Any, best: float, label: str | None, where: str) -> None:

@@ -1,0 +1,148 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # How we know it is right, and how fast it is
+#
+# The figures here are drawn from the stored results of two commands, `nox -s calibrate` and
+# `nox -s benchmark`. All records but the 24 tools are simulated.
+
+# %% tags=["remove-input"]
+import companion as cp
+from companion import calibration
+from companion.chapters import measured, page
+from companion.chapters.page import say, show
+
+say(measured.machine())
+
+# %% [markdown]
+# ## Exact answers
+#
+# The tests hold each part against something independent. A sampler must come within five Monte
+# Carlo errors, so a false alarm is rare on any seed.
+#
+# | What | Against |
+# |:--|:--|
+# | the Dirichlet sampler, its marginal likelihood and leave-one-out | every partition of 8 units, with censoring and late entry, by quadrature |
+# | the parametric sampler | quadrature, independent reference values for the tools, and R's `survreg` estimates |
+# | the power-law process | every partition of 6 units, and a closed form for exact ages |
+# | the gamma process | a sum over every placement of 9 failures, down to prior shapes of 10⁻⁴; its conjugate form |
+# | the monotone hazard | importance sampling, for each trend and kind of censoring |
+# | the track model | the exact Gaussian posterior, quadrature, and a stored PyMC run |
+# | R-hat, effective sample sizes and Pareto smoothing | ArviZ |
+# | plans, and the renewal function | closed forms, quadrature, brute force and a hand calculation |
+# | regret, information, caution, caps, discounting and outlooks | carrying out the policy, one failure at a time |
+#
+# Property tests add that the order of rows, the names of units and the unit of time change nothing
+# beyond Monte Carlo error, and that a dearer failure never postpones a replacement. For a
+# schedule, it never lowers the number of maintenances.
+#
+# ## Calibration
+#
+# Draw a truth from the prior, simulate records from it, and fit them. If the sampler is right, the
+# truth is like one more posterior draw, so its rank among the draws is uniform. We rank the
+# parameters, a forecast and the log likelihood, each among 99 draws. The simulators share no code
+# with the samplers.
+#
+# To show that the check can fail, one run has a planted error: the track model's variance update
+# counts $n$ steps in a walk that has $n - 1$.
+
+# %% tags=["remove-input"]
+study = calibration.load()
+summary = study.summary()
+planted, sound = summary.loc["planted-error"], summary.drop("planted-error")
+sets = study.settings["data_sets"]
+say(f"""
+Each of {len(sound)} variants was fitted to {sets} simulated data sets. **Of {sound["quantities"].sum()}
+quantities, {sound["outside"].sum() or "none"} left the band.** With the planted error,
+{planted["outside"]} of {planted["quantities"]} did. The bands hold at all ranks at once, and share one false-alarm
+rate of {study.false_alarm:.0%} over the whole study. Of the {sets * len(sound):,} fits, {sound["failed"].sum() or "none"}
+failed, and {sound["unconverged"].sum():,} were too short to pass the check of convergence. Those were ranked too.
+""")
+
+# %% tags=["remove-input"]
+page.simulating(True)
+families = {
+    "weibull": "Weibull",
+    "power": "Power law",
+    "gamma": "Gamma process",
+    "monotone": "Monotone hazard",
+    "track": "Track",
+    "planted": "The planted error",
+}
+axes = cp.plots.panels(3, 2, height=7)
+for ax, (prefix, title) in zip(axes, families.items(), strict=True):
+    calibration.ecdf_differences(study, prefix, ax=ax).set_title(title)
+show(
+    axes,
+    """A line for each quantity: the share of its ranks below each value (their ECDF), less the share
+    that a right sampler would give.""",
+    "Six panels of lines that wander around zero in a grey band. Only in the last do some leave it.",
+)
+
+# %% [markdown]
+# Default priors take their scale from the records, which this check does not allow. So they are
+# pinned to a fixed scale, and used in full. The exceptions are the track model's noise and spatial
+# variances, for which priors are given. Its all but flat levels are simulated from wide normals.
+#
+# ## Speed
+#
+# Each sampler runs four chains on the same posterior and the same two cores. The score is the
+# least bulk effective sample size among the reported quantities, per second. Warm-up counts and
+# compiling does not. Our time is the whole call of `fit`, with its checks, and is the median of
+# five seeds. The peers are PyMC with nutpie, and JAGS. They are centred and use sufficient
+# statistics, and PyMC sums the Dirichlet labels out. Slow peers run once, with longer chains.
+
+# %% tags=["remove-input"]
+page.table(measured.ratios())
+peers = measured.rows("peers").query("sampler != 'companion'")
+mixed = peers[peers["r_hat"] < 1.05]
+say(f"""
+The posteriors agree: over the {len(mixed)} runs of peers that mixed, no mean differs from ours by more than
+{mixed["mean_gap"].max():.1f} Monte Carlo errors. In {len(peers) - len(mixed)} more, the peer's R-hat was 1.05 or above.
+""")
+
+# %% [markdown]
+# Ratios move by about a fifth from run to run. Where a target is missed, this is where our time goes:
+#
+# | Work | Profile |
+# |:--|:--|
+# | Weibull | Sampling is under half of a fit that takes some 15 ms. The check of convergence is a fifth, and the rest is finding the mode, tuning and packing the draws. With more draws the check grows, and nutpie's own fixed costs shrink. |
+# | Gamma process | Most of a sweep places each failure in a cell, one at a time, which is what keeps tiny prior shapes mixing. The paper's fixed guess and confidence leave a posterior that is easy for nutpie. |
+# | Increasing hazard | Nearly all is the trades between increments, each of which must wait for the last. |
+#
+# ### Waiting
+#
+# These are the seconds from starting Python to a plan. On a new install, they include compiling.
+
+# %% tags=["remove-input"]
+page.table(measured.waiting(), places=1)
+compiling = peers.query("sampler == 'nutpie'")["compile_seconds"]
+say(
+    f"nutpie takes {compiling.min():.0f} to {compiling.max():.0f} seconds to compile one of these models."
+)
+
+# %% [markdown]
+# ### Scale
+#
+# Each cell is a default fit, a decision, leave-one-out and DIC, in a process of its own. The sizes
+# are multiples of each paper's, or of 300 lives in the last two rows. The memory is the process's
+# peak, of which about 0.4 GB is Python and its libraries. The alert limit is searched on 20 futures
+# here, and takes ten times as long on the default 200. A star marks a fit that warned that it had
+# not converged.
+
+# %% tags=["remove-input"]
+page.table(measured.scale())
+
+# %% [markdown]
+# A sweep's cost is linear in the records. But with thousands of units, the Dirichlet groups and a
+# learned confidence need many more sweeps. Use `frailty="gamma"`, or fix the confidence.
+#
+# For many fits, {func}`~companion.fit_many` takes any executor: threads, processes, or a Dask cluster
+# (`pip install ".[dask]"`). The draws are those of a serial run, and a fit that fails is reported
+# without losing the rest.
