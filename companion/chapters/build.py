@@ -3,6 +3,7 @@
 Run as ``python -m companion.chapters.build [CHAPTER ...]``, from the top of a checkout.
 """
 
+import base64
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
@@ -57,8 +58,15 @@ def tidy(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
     return notebook
 
 
+def export_figure(notebook: Path, tag: str, out: Path) -> None:
+    """Write the figure of the last cell with a tag."""
+    cells = [x for x in nbformat.read(notebook, 4).cells if tag in x.metadata.get("tags", [])]
+    out.write_bytes(base64.b64decode(cells[-1].outputs[-1].data["image/png"]))
+
+
 if __name__ == "__main__":
     sources = [Path("book", f"{name}.py") for name in sys.argv[1:] or [*CHAPTERS, *LESSONS]]
     with ProcessPoolExecutor(thread_count()) as pool:  # much of a chapter runs on one core
         list(pool.map(execute, sources))
     execute(Path("book/ledger.py"))  # which reads the chapters' outputs
+    export_figure(Path("book/machine-tools.ipynb"), "worth", Path("book/_static/plan.png"))

@@ -18,6 +18,10 @@ _KEPT = "Earlier results are unchanged."
 _OUTPUTS = "report.html, results.json, analysis.ipynb and fit.nc"
 
 
+class _Failed(Exception):
+    """An analysis that began, but did not finish."""
+
+
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"companion: {message.rstrip('.')}. See {self.prog} --help.\n")
@@ -27,15 +31,27 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     given = vars(_parser().parse_args(arguments))
     action = given.pop("action")
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    stops: list[int] = []
+
+    def stop(number: int, _: object) -> None:
+        stops.append(number)
+        raise KeyboardInterrupt
+
+    before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
-        return action(**given) or 0
-    except KeyboardInterrupt:
-        return _fail(f"Stopped. {_KEPT}", 130)
-    except (ValueError, OSError) as error:
-        return _fail(in_flags(str(error)), 2)
+        action(**given)
+    except BaseException as error:
+        if stops:  # a library that is stopped halfway may raise anything
+            return _fail(f"Stopped. {_KEPT}", 130)
+        if isinstance(error, _Failed):
+            return _fail(f"{error} {_KEPT}", 1)
+        if isinstance(error, ValueError | OSError):
+            return _fail(in_flags(str(error)), 2)
+        raise
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for number, handler in before.items():
+            signal.signal(number, handler)
+    return 0
 
 
 def _fail(message: str, status: int) -> int:
@@ -53,7 +69,7 @@ def _copy(chapter: str, out: Path) -> None:
     print("Wrote {} and {}. Open the first in Jupyter.".format(*copy(chapter, out)))
 
 
-def _run(chapter: str, out: Path, data: Path | None = None, **given: Any) -> int:
+def _run(chapter: str, out: Path, data: Path | None = None, **given: Any) -> None:
     parameters = parameters_for(chapter, data, given)
     if out.exists() and not (out.is_dir() and os.access(out, os.W_OK)):
         raise ValueError(f"--out must be a folder that you can write to, and {out} is not.")
@@ -70,14 +86,13 @@ def _run(chapter: str, out: Path, data: Path | None = None, **given: Any) -> int
         results = run(chapter, parameters, out, with_paper=with_paper)
     except PapermillExecutionError as error:
         reason = in_flags(error.evalue) or error.ename
-        return _fail(f"The analysis failed: {reason.rstrip('.')}. {_KEPT}", 1)
-    except RuntimeError:  # which is how a notebook's client reports a signal, or a lost kernel
-        return _fail(f"The analysis was stopped, or ran out of memory. {_KEPT}", 1)
+        raise _Failed(f"The analysis failed: {reason.rstrip('.')}.") from error
+    except RuntimeError as error:  # which is how a notebook's client reports a lost kernel
+        raise _Failed("The analysis was stopped, or ran out of memory.") from error
     doubts = [*results["warnings"], *(x["text"] for x in results["checks"] if not x["passed"])]
     for doubt in doubts:
         print(f"Warning: {doubt}", file=sys.stderr)
     print(f"Wrote {_OUTPUTS} in {out}.")
-    return 0
 
 
 def _parser() -> argparse.ArgumentParser:

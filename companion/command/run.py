@@ -72,8 +72,8 @@ def _execute(
     own = {"tags": ["command"]}
     cells.insert(cells.index(tagged(notebook, "answer")), new_code_cell(_HAND_OVER, metadata=own))
     cells.insert(0, new_code_cell(_OPENING, metadata=own))
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    logging.getLogger("traitlets").setLevel(logging.CRITICAL)
+    for library in ("papermill", "traitlets", "asyncio"):  # whose logs would bury our one message
+        logging.getLogger(library).setLevel(logging.CRITICAL)
     with _own_kernel(folder):
         notebook = papermill.execute_notebook(
             notebook,

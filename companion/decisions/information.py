@@ -61,7 +61,8 @@ def sample_information(
         )
     after = weights @ losses
     gains = after[:, losses.mean(axis=0).argmin()] - after.min(axis=1)
-    return Estimate(float(gains.mean()), float(gains.std(ddof=1) / np.sqrt(_TESTS)))
+    value = min(gains.mean(), losses.mean(axis=0).min())  # which noise could otherwise exceed
+    return Estimate(float(value), float(gains.std(ddof=1) / np.sqrt(_TESTS)))
 
 
 def _bins(forecast: Forecast, until: float, repaired: bool) -> np.ndarray:
