@@ -67,18 +67,36 @@ for cost in design.FAILURE_COSTS:
 # %% tags=["remove-input"]
 say(views.verdicts(regrets))
 
-# %% [markdown]
-# @@WHY
+# %% tags=["remove-input"]
+ages = pd.read_csv(study.STORED).query("scenario == '24 units, 80% censored'")
+later = (ages["posterior"] > ages["plug-in"]).mean()
+never = (ages[["posterior", "plug-in"]] == np.inf).mean()
+say(f"""
+Many of those gaps are clear but tiny. Four things matter.
+
+- **With 100 complete lives, the two plans are the same.** There is little doubt left to carry.
+- **The posterior pays with few lives and dear failures, and where there is no wear.** A small sample
+  often looks more regular than its source, and the plug-in believes it.
+- **It loses when a handful of failures is all there is.** With 24 units and 80% censored, our weak prior
+  leaves room for lives that go on and on. The posterior plan is the later one {later:.0%} of the time, and
+  never replaces in {never["posterior"]:.0%} of cases, against {never["plug-in"]:.0%}. Every one of these fleets does wear, which
+  neither method was told. The last exercise tells it.
+- **The model's form matters more than either.** Under sudden wear both Weibull plans stay about a quarter
+  too dear, however many lives they see. Only the flexible plan improves.
+
+A posterior plan is the best on average over the truths that its prior allows. That is no promise for any
+one truth, as these results show.
+""")
 
 # %% tags=["hide-input"]
 axes = cp.plots.panels(1, 2, height=3.4, share_y=True)
 for ax, case in zip(axes, ["8 units", "24 units, 80% censored"], strict=True):
-    views.tail_plot(regrets.loc[25, case], ax).set_title(case)
+    views.tail_plot(regrets.loc[25].loc[case], ax).set_title(case)
     ax.label_outer()
 show(
     axes,
     "The share of fleets whose regret is above each value, when a failure costs 25.",
-    "Two panels of falling curves on log axes. The plug-in curves reach further to the right.",
+    "Two panels of falling curves on log axes. The posterior's is lower on the left, and higher on the right.",
 )
 
 # %% [markdown]
@@ -119,7 +137,11 @@ After {history.index[-1]}, the range is {number(last["lower"])} to {number(last[
 #
 # ## Summary
 #
-# @@SUMMARY
+# - Judge a method by the true cost of its plans, over many fleets.
+# - With a weak prior, the posterior plan is not always cheaper than the plug-in. It gains most when lives
+#   are few and failures dear, and it can lose when failures are very few.
+# - A model that suits the hazard is worth more than the choice between the two.
+# - What the posterior alone gives is a warning: it says how much its own plan may be losing.
 #
 # ## Exercises
 #
@@ -135,7 +157,7 @@ After {history.index[-1]}, the range is {number(last["lower"])} to {number(last[
 # ```
 
 # %%
-small = regrets.loc[25, "8 units"][["plug-in", "posterior"]]
+small = regrets.loc[25].loc["8 units"][["plug-in", "posterior"]]
 page.table(small.agg(["median", "mean"]), places=1)
 
 # %% [markdown]

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from companion.chapters.page import names
 from companion.plots.style import COLOURS, INK, finish, next_line
 
 _AGE = "Age (simulated units of time)"
@@ -31,11 +30,10 @@ def verdicts(regrets: pd.DataFrame) -> str:
         ["failure_cost", "scenario"], sort=False
     )
     scores = savings.mean() / savings.sem()
-    behind = [f"*{case}* at {cost:g}" for cost, case in scores.index[scores < -2]]
     return (
-        f"Of these {len(scores)} comparisons, the posterior plan is ahead by over two standard errors in "
-        f"{(scores > 2).sum()}, and level in {(scores.abs() <= 2).sum()}. It is behind in "
-        f"{f'{len(behind)}: {names(behind)}' if behind else 'none'}."
+        f"**Of these {len(scores)} comparisons, the posterior plan is ahead of the plug-in in "
+        f"{(scores > 2).sum()}, behind in {(scores < -2).sum()}, and within two standard errors in "
+        f"{(scores.abs() <= 2).sum()}.**"
     )
 
 
