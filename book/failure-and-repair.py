@@ -246,7 +246,7 @@ it leaves worn seals in service. It can win only if a patch is cheaper than a re
 #
 # ## Exercises
 #
-# ```{exercise} (easy) One more year
+# ```{exercise} easy: one more year
 # :label: failure-one-more-year
 # What is the chance that a new seal lasts a year? And that a seal which works at three years lasts
 # one more?
@@ -266,7 +266,7 @@ say(f"The chances are {one:.0%} when new, and {four / three:.0%} when old.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (easy) Less wear
+# ```{exercise} easy: less wear
 # :label: failure-less-wear
 # Keep the scale and the costs. What does age replacement save over running to failure, for shapes of
 # 3, 2, 1.5 and 1? Guess the last before you compute it.
@@ -288,7 +288,7 @@ for shape in (3, 2, 1.5, 1):
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) Kaplan–Meier by hand
+# ```{exercise} medium: Kaplan–Meier by hand
 # :label: failure-by-hand
 # Of six seals, three failed, at 10, 22 and 31 months. The others still work, at 15, 25 and 40. Estimate
 # the chance of lasting 35 months with pencil and paper, and check it with the package.
@@ -310,7 +310,7 @@ say(f"By hand it is {by_hand:.4f}, and the package gives {by_package:.4f}.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) A cheap patch
+# ```{exercise} medium: a cheap patch
 # :label: failure-cheap-patch
 # Find a formula for the best interval of the periodic policy with a Weibull life. Use it for a patch
 # that costs 1,200 dollars in all. Does patching now beat age replacement?
@@ -336,7 +336,7 @@ Patching wins, at {number(patched.cost)} dollars a month against {number(plans["
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) One stop for all
+# ```{exercise} medium: one stop for all
 # :label: failure-one-stop
 # Changing all the seals in one stop saves labour. How cheap must each planned change become before
 # block replacement matches age replacement at 400 dollars?
@@ -363,7 +363,7 @@ say(f"They break even at {brentq(extra, 200, 400):.0f} dollars a seal.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (hard) Check the cost by simulation
+# ```{exercise} hard: check the cost by simulation
 # :label: failure-simulate
 # Simulate a million cycles of the best age replacement. Divide the total cost by the total time, and
 # compare it with the plan. Then take each cycle's own cost per month, and average those. Why do the

@@ -102,7 +102,8 @@ page.recommend(
 # %% [markdown] tags=["paper"]
 # The lives come from a turning experiment by Taraman (1974), as the paper's Table 1 prints them.
 # Each carbide tool ran to failure at a set cutting speed (feet per minute), feed (inches per
-# revolution) and depth of cut (inches).
+# revolution) and depth of cut (inches). Recorded facts like these, which may change a unit's hazard,
+# are **covariates**.
 
 # %% tags=["book"]
 lives
@@ -137,7 +138,8 @@ show(
 #
 # This is the Weibull model with proportional hazards. A **shape** $\gamma$ above 1 means wear, and
 # only wear makes an early replacement pay. A positive **effect** in $\beta$ shortens life. The
-# **rate** $\alpha_i$ holds whatever else sets the unit apart, and there are three ways to treat it:
+# **rate** $\alpha_i$ holds whatever else sets the unit apart. Such a hidden difference is a **frailty**,
+# and there are three ways to treat it:
 #
 # | `frailty` | The rates | Suits |
 # |:--|:--|:--|
@@ -165,7 +167,7 @@ show(
 #
 # `r_hat` compares four independent chains and should be below 1.01. The effective sample size
 # (`ess`) should be above 400. `mcse` is the error in the mean that comes from having finitely many
-# draws.
+# draws. Under a frailty, `log_mean_rate` and `frailty_variance` give the base's level and its spread.
 
 # %% tags=["hide-input"]
 page.summary(fit)
@@ -248,6 +250,9 @@ show(
     "Three curves of cost against replacement age, with any minimum marked.",
 )
 
+# %% [markdown] tags=["paper"]
+# The three models agree about what to do with a new tool, which is what matters.
+
 # %% [markdown] tags=["book"]
 # ### How sure the plan is, and what it saves
 #
@@ -272,9 +277,6 @@ ahead = fleet.working_units(fit)
 fleet.state_outlook(plan, ahead, period, time_unit, seed)
 
 # %% [markdown] tags=["paper"]
-# The three models disagree about the shape, since a frailty explains some of the scatter and leaves
-# a sharper wear-out. They agree about what to do with a new tool, which is what matters.
-#
 # ## Against the paper
 #
 # From here on we use the paper's priors, on Table 1 as printed, with the plain logs of speed, feed
@@ -569,8 +571,8 @@ page.table(paper.groups_by_units(seed), places=2)
 # effect to nothing, so as to bring the rate near its mean of 1. The groups there are merely fast and
 # slow tools.
 #
-# The last Gamma(1, 1) row comes near the paper's results for the groups, the shape and the speed
-# effect together. That is a lead to what may have been run, and not a reproduction, because it uses
+# The last Gamma(1, 1) row comes near the paper's results for the groups and the shape, though its
+# speed effect is higher. That is a lead to what may have been run, and not a reproduction, because it uses
 # priors that the paper does not state.
 #
 # Our defaults learn the base and take their scale from the records, so their rows agree.
@@ -695,7 +697,7 @@ page.cautions(fan_plan)
 #
 # ## Exercises
 #
-# ```{exercise} (easy) A dearer failure
+# ```{exercise} easy: a dearer failure
 # :label: tools-cost-ratio
 # A failure now costs ten planned replacements, not two. Will the best age for the new tool fall to
 # a fifth? Guess, then compute it.
@@ -717,7 +719,7 @@ say(
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) Before any data
+# ```{exercise} medium: before any data
 # :label: tools-before-data
 # Before any test, a supplier says that the shape is 3 and that the rate is about $40^{-3}$, give or
 # take half. Plan from that statement alone.
@@ -737,7 +739,7 @@ cp.age_replacement(belief.prior_forecast(seed=seed), planned_cost, failure_cost)
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) A test stopped early
+# ```{exercise} medium: a test stopped early
 # :label: tools-stopped-early
 # Suppose that the experiment had been stopped at 35 minutes. Compare the plan that treats the
 # surviving tools as censored with the plan that leaves them out. Ignore the covariates.
@@ -770,7 +772,7 @@ for name, rows in {
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (hard) The best cutting speed
+# ```{exercise} hard: the best cutting speed
 # :label: tools-fastest-speed
 # A faster cut finishes more work per minute but eats tools. At the new tool's feed and depth, find
 # the tool cost per 1,000 feet cut at 340, 440 and 570 fpm, each under its own best plan.

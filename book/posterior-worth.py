@@ -74,14 +74,14 @@ never = (ages[["posterior", "plug-in"]] == np.inf).mean()
 say(f"""
 Many of those gaps are clear but tiny. Four things matter.
 
-- **With 100 complete lives, the two plans are the same.** There is little doubt left to carry.
+- **With 100 complete lives, the two plans differ by about half a point or less.** There is little doubt left to carry.
 - **The posterior pays with few lives and dear failures, and where there is no wear.** A small sample
   often looks more regular than its source, and the plug-in believes it.
 - **It loses when a handful of failures is all there is.** With 24 units and 80% censored, our weak prior
   leaves room for lives that go on and on. The posterior plan is the later one {later:.0%} of the time, and
   never replaces in {never["posterior"]:.0%} of cases, against {never["plug-in"]:.0%}. Every one of these fleets does wear, which
-  neither method was told. The last exercise tells it.
-- **The model's form matters more than either.** Under sudden wear both Weibull plans stay about a quarter
+  neither method was told. The last exercise tries telling it.
+- **With enough lives, the model's form matters more than either.** Under sudden wear both Weibull plans stay about a quarter
   too dear, however many lives they see. Only the flexible plan improves.
 
 A posterior plan is the best on average over the truths that its prior allows. That is no promise for any
@@ -140,14 +140,14 @@ After {history.index[-1]}, the range is {number(last["lower"])} to {number(last[
 # - Judge a method by the true cost of its plans, over many fleets.
 # - With a weak prior, the posterior plan is not always cheaper than the plug-in. It gains most when lives
 #   are few and failures dear, and it can lose when failures are very few.
-# - A model that suits the hazard is worth more than the choice between the two.
+# - With enough lives, a model that suits the hazard is worth more than the choice between the two.
 # - What the posterior alone gives is a warning: it says how much its own plan may be losing.
 #
 # ## Exercises
 #
 # All use simulated fleets.
 #
-# ```{exercise} (easy) The typical fleet
+# ```{exercise} easy: the typical fleet
 # :label: worth-median
 # With 8 units and a failure that costs 25, compare the two methods' median regrets with their means.
 # ```
@@ -166,7 +166,7 @@ page.table(small.agg(["median", "mean"]), places=1)
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) Which way to err
+# ```{exercise} medium: which way to err
 # :label: worth-direction
 # Under plain wear and a failure that costs 25, find the regret of replacing at half the best age, and at
 # twice it. Then that of a tenth, and of never.
@@ -192,7 +192,7 @@ for name, factor in {
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) The best fit's bias
+# ```{exercise} medium: the best fit's bias
 # :label: worth-bias
 # Simulate 500 fleets of 8 units with plain wear. How does the mean of the fitted shapes compare with the
 # true 2.5?
@@ -215,7 +215,7 @@ say(f"It is {np.mean(shapes):.2f} ± {np.std(shapes) / np.sqrt(500):.2f}.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (hard) What a good prior adds
+# ```{exercise} hard: what a good prior adds
 # :label: worth-prior
 # An engineer knows that such parts wear, with a shape near 2 or 3. Over 40 fresh fleets of 24 units, 80%
 # censored, compare the plug-in with a plan that uses `shape=cp.Gamma(10, 4)`. A failure costs 5.
@@ -245,10 +245,12 @@ ours = pd.DataFrame(
     100 * design.WEAR.regret(np.array(ages), 5),
     columns=["plug-in", "with the prior"],
 )
+ours["saving"] = ours["plug-in"] - ours["with the prior"]
 page.table(ours.agg(["mean", "sem"]), places=1)
 
 # %% [markdown]
-# This prior happens to be right. Try `cp.Gamma(50, 10)` to see what a firm, wrong one costs.
+# The prior turns a loss into a likely gain, though 40 fleets are too few to be sure, and any with no
+# failure were left out. It also happens to be right. Try `cp.Gamma(50, 10)` to see what a firm, wrong one costs.
 #
 # ```{solution-end}
 # ```

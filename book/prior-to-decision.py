@@ -401,7 +401,7 @@ show(
 #
 # ## Exercises
 #
-# ```{exercise} (easy) A quiet year
+# ```{exercise} easy: a quiet year
 # :label: prior-quiet-year
 # Another year passes, and none of the working seals fails. Update the posterior. Has a year with no
 # failure taught us anything?
@@ -424,7 +424,7 @@ for name, each in {"Now": posterior, "A year on": later}.items():
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (easy) More draws
+# ```{exercise} easy: more draws
 # :label: prior-more-draws
 # Keep four times as many draws from the Gibbs sampler on the twelve seals. What happens to the Monte
 # Carlo error, and to the posterior's standard deviation?
@@ -445,7 +445,7 @@ page.table(basics.diagnose(both)[["mcse"]].assign(sd=spreads), places=2)
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) Too sure
+# ```{exercise} medium: too sure
 # :label: prior-too-sure
 # A supplier is 90% sure that the median life is between 55 and 65 months. How many failures is that
 # statement worth? Plan with it and the records, and find the plan's regret under the true seal.
@@ -472,7 +472,7 @@ months, which costs {best.regret(choice).expected / best.cost:.0%} more than the
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) The next seal
+# ```{exercise} medium: the next seal
 # :label: prior-next-seal
 # The *predictive* chance that a new seal reaches age $t$ is $S(t)$ averaged over the posterior. Show that
 # under $\mathrm{Gamma}(a, b)$ it is $(b / (b + t^\gamma))^a$. Check it against the fit at 72 months. What do
@@ -499,7 +499,7 @@ The mean rate gives {np.exp(-a / b * 72**shape):.1%}.
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) Counting groups
+# ```{exercise} medium: counting groups
 # :label: prior-counting-groups
 # Under a Dirichlet process, a unit that follows $i$ others opens a new group with chance $M / (M + i)$.
 # How many groups do you expect among 24 units, for each concentration in the picture? And among 2,400?
@@ -520,7 +520,7 @@ for m in (0.5, 5, 50):
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (hard) Is 90% really 90%?
+# ```{exercise} hard: is 90% really 90%?
 # :label: prior-calibration
 # Draw a true rate from the prior, simulate twelve seals for 36 months, and see whether the 90% credible
 # interval holds the truth. Do so 10,000 times. Then repeat it with the survivors left out of the wear $E$.

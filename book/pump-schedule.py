@@ -358,8 +358,8 @@ page.table(paper.ways_to_draw(ledger, grouped, ours, seed))
 # ### Time taken
 #
 # The paper's seconds are from a 3 GHz Xeon and its own C++, so they are context and not a benchmark. Ours are
-# for one chain on the machine named in [Methods](methods.md), stored by `nox -s benchmark`. The two middle
-# columns are the plain NumPy sampler above. "Our fit" includes warm-up, thinning and checks.
+# for one chain on [the benchmark's machine](right-and-fast.ipynb), stored by `nox -s benchmark`. The two
+# "step" columns are the plain NumPy sampler above. "Our fit" includes warm-up, thinning and checks.
 
 # %% tags=["paper", "remove-input"]
 timings = pd.read_csv(data_file("pump_timings_simulated.csv"))
@@ -441,7 +441,7 @@ show(
 #
 # ## Exercises
 #
-# ```{exercise} (easy) A finer grid
+# ```{exercise} easy: a finer grid
 # :label: pump-grid
 # Refit the simulated pumps on 6, 12 and 48 intervals. Does the plan change?
 # ```
@@ -462,7 +462,7 @@ for grid in (6, 12, 48):
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (hard) One overhaul or two
+# ```{exercise} medium: one overhaul or two
 # :label: pump-regret
 # How sure can we be, on the simulated pumps, that one overhaul beats two?
 # ```
@@ -482,7 +482,7 @@ say(f"The probability is {page.chance((saving > 0).mean())}.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) Ten years
+# ```{exercise} medium: ten years
 # :label: pump-longer
 # Plan ten years of the simulated pump. Compare the interval with the one from `block_replacement`.
 # ```
@@ -502,7 +502,7 @@ say(f"They are {number(decade.optimum[0])} and {number(endless.optimum)} days.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) Another trend
+# ```{exercise} medium: another trend
 # :label: pump-trend
 # Do the real turbine parts show any sign of a bathtub, or of a falling hazard?
 # ```
@@ -519,5 +519,7 @@ others = {
 page.comparison(cp.compare({"increasing": cracks} | others))
 
 # %% [markdown] tags=["book"]
+# There is no sign of a bathtub. A falling hazard scores worse, though by under two standard errors.
+#
 # ```{solution-end}
 # ```

@@ -266,6 +266,20 @@ show(
     "Three curves of cost against the interval, with any minimum marked.",
 )
 
+# %% [markdown] tags=["paper"]
+# The curves are flat: with a shape this near 1, a wide range of intervals costs much the same. More
+# grinding moves the whole range later.
+
+# %% tags=["paper", "hide-input"]
+show(
+    paper.interval_plot(
+        paper.intervals_by_grinding(fit, planned_cost), counts.observed_until
+    ),
+    """The block's best interval against its grinding, as in the paper's Figure 5. The cost of grinding
+    is not counted.""",
+    "A rising line in a band that widens to the right.",
+)
+
 # %% [markdown] tags=["book"]
 # ### How sure the plan is, and what it saves
 #
@@ -289,20 +303,6 @@ show(
 now = pd.Series(counts.stop).groupby(counts.unit).max()[block]
 ahead = now, None, f"{case}, from their last inspections"
 fleet.state_outlook(plan, ahead, period, time_unit, seed)
-
-# %% [markdown] tags=["paper"]
-# The curves are flat: with a shape this near 1, a wide range of intervals costs much the same. More
-# grinding moves the whole range later.
-
-# %% tags=["paper", "hide-input"]
-show(
-    paper.interval_plot(
-        paper.intervals_by_grinding(fit, planned_cost), counts.observed_until
-    ),
-    """The block's best interval against its grinding, as in the paper's Figure 5. The cost of grinding
-    is not counted.""",
-    "A rising line in a band that widens to the right.",
-)
 
 # %% [markdown] tags=["paper"]
 # ### What ignoring the hidden groups costs
@@ -477,7 +477,7 @@ show(
 #
 # ## Exercises
 #
-# ```{exercise} (easy) What grinding is worth
+# ```{exercise} easy: what grinding is worth
 # :label: grinding-worth
 # What is a millimetre of grinding a year worth to the simulated block, per MGT, in units of one repair?
 # ```
@@ -498,7 +498,7 @@ say(
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) Without the lengths
+# ```{exercise} medium: without the lengths
 # :label: grinding-lengths
 # Forget to pass the simulated sections' lengths. What happens to the frailty variance, and why?
 # ```
@@ -522,7 +522,7 @@ say(f"It goes from {number(before)} to {number(after)}.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) A quiet spell
+# ```{exercise} medium: a quiet spell
 # :label: grinding-next
 # How likely is the real engine 251 to need no valve seat between days 761 and 1,000?
 # ```
@@ -541,7 +541,7 @@ say(f"The probability is {np.exp(-rise).mean():.0%}.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (hard) Evidence of wear
+# ```{exercise} hard: evidence of wear
 # :label: grinding-wear
 # How strong is the evidence that the real engines need valve seats more often as they age?
 # ```

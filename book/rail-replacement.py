@@ -346,6 +346,7 @@ page.table(paper.outcomes(varied).rename_axis("Confidence"))
 # seen, and says so. Learning the guess avoids both faults.
 
 # %% tags=["paper", "remove-input"]
+say("At a confidence of 1, the plan says:")
 page.cautions(paper.two_sections(varied["1"]))
 ledger.close()
 
@@ -409,26 +410,7 @@ show(
 #
 # ## Exercises
 #
-# ```{exercise} (medium) By hand
-# :label: process-by-hand
-# In the made-up section above, work out by hand the mean rise from age 2 to 5, and from 2 to 3.5. Check both.
-# ```
-#
-# ```{solution-start} process-by-hand
-# :class: dropdown
-# ```
-#
-# The first is Gamma(3 + 9, 1 + 1), with mean 6. The bridge gives half of that to the first half.
-
-# %% tags=["book"]
-at_2, at_middle, at_5 = posterior.cumulative_hazard([2, 3.5, 5]).mean(axis=0)
-say(f"The draws give {at_5 - at_2:.1f} and {at_middle - at_2:.1f}.")
-
-# %% [markdown] tags=["book"]
-# ```{solution-end}
-# ```
-#
-# ```{exercise} (easy) A learned confidence
+# ```{exercise} easy: a learned confidence
 # :label: process-trust
 # Keep the paper's guess on the simulated railway, but let the confidence be learned. What does it come to?
 # ```
@@ -449,7 +431,7 @@ say(
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (hard) The other model's interval
+# ```{exercise} easy: the other model's interval
 # :label: process-flat
 # On the simulated railway, how much is lost by using the power law's interval if the gamma process is right?
 # ```
@@ -464,12 +446,12 @@ other = np.interp(plans["power law"].optimum, curve.index, curve)
 say(f"The cost is {other / plan.cost - 1:.1%} higher.")
 
 # %% [markdown] tags=["book"]
-# Two optima can lie far apart and cost nearly the same. Compare costs, and not only intervals.
+# On so flat a curve, even distant intervals cost nearly the same. Compare costs, and not only intervals.
 #
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (easy) A dear replacement
+# ```{exercise} easy: a dear replacement
 # :label: process-dear
 # Make a planned replacement cost 50 repairs. What does the plan for the simulated block say?
 # ```
@@ -480,6 +462,25 @@ say(f"The cost is {other / plan.cost - 1:.1%} higher.")
 
 # %% tags=["book"]
 cp.block_replacement(group, planned_cost=50, failure_cost=1)
+
+# %% [markdown] tags=["book"]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} medium: by hand
+# :label: process-by-hand
+# In the made-up section above, work out by hand the mean rise from age 2 to 5, and from 2 to 3.5. Check both.
+# ```
+#
+# ```{solution-start} process-by-hand
+# :class: dropdown
+# ```
+#
+# The first is Gamma(3 + 9, 1 + 1), with mean 6. The bridge gives half of that to the first half.
+
+# %% tags=["book"]
+at_2, at_middle, at_5 = posterior.cumulative_hazard([2, 3.5, 5]).mean(axis=0)
+say(f"The draws give {at_5 - at_2:.1f} and {at_middle - at_2:.1f}.")
 
 # %% [markdown] tags=["book"]
 # ```{solution-end}

@@ -108,13 +108,15 @@ The posteriors agree: over the {len(mixed)} runs of peers that mixed, no mean di
 """)
 
 # %% [markdown]
-# Ratios move by about a fifth from run to run. Where a target is missed, this is where our time goes:
+# On this shared machine a ratio moves by up to a third from run to run, so one near its target may fall
+# on either side. This is where our time goes:
 #
 # | Work | Profile |
 # |:--|:--|
-# | Weibull | Sampling is under half of a fit that takes some 15 ms. The check of convergence is a fifth, and the rest is finding the mode, tuning and packing the draws. With more draws the check grows, and nutpie's own fixed costs shrink. |
+# | Weibull | Sampling is under half of a fit that takes some 20 ms. The check of convergence is a fifth, and the rest is finding the mode, tuning and packing the draws. With more draws the check grows, and nutpie's own fixed costs shrink. |
 # | Gamma process | Most of a sweep places each failure in a cell, one at a time, which is what keeps tiny prior shapes mixing. The paper's fixed guess and confidence leave a posterior that is easy for nutpie. |
 # | Increasing hazard | Nearly all is the trades between increments, each of which must wait for the last. |
+# | Track | Most is factoring each segment's banded precision, five times a sweep. A fifth is laying the records out and checking the draws. |
 #
 # ### Waiting
 #

@@ -193,8 +193,9 @@ page.simulating(simulated)
 
 # %% [markdown]
 # The **initial quality** $\alpha_k$ and the **rate** $\beta_k$ have one value for old track and another for
-# renewed. Each segment has its **disturbance** $\delta$, and each area its noise. Neighbours share soil and
-# drainage, so $\alpha$ and $\beta$ follow a random walk along the line:
+# renewed. A *segment* is a run of $K$ adjoining sections, and has its own **disturbance** $\delta$: the share by
+# which each tamping leaves it worse than the last. An *area* is a set of segments with one noise. Neighbours share soil and
+# drainage, so $\alpha$ and $\beta$ follow a random walk along the line, with steps of typical size $\sigma$:
 #
 # $$p(\alpha) \propto \sigma^{-(K-1)} \exp\Big(-\frac{1}{2\sigma^2} \sum_{k=2}^{K} (\alpha_k - \alpha_{k-1})^2\Big).$$
 #
@@ -256,7 +257,7 @@ page.comparison(cp.compare(fits))
 # | renewal, planned maintenance | the price of the work, if it is done |
 # | unplanned maintenance | its price × a logistic probability, which rises with the roughness |
 # | unplanned delay | the price of a speed restriction × a second such probability |
-# | planned delay | the minutes that each class of train loses under the line's speed group, priced |
+# | planned delay | the minutes that each class of train loses under the line's top speed (its *speed group*), priced |
 #
 # There are two ways to cost a policy. The *mean* procedure follows the posterior mean, with no noise. The
 # *full* one runs the policy on each posterior draw, with noisy inspections, and gives every policy the same
@@ -458,7 +459,43 @@ show(
 #
 # All use the simulated line and the illustrative costs.
 #
-# ```{exercise} (medium) One section ahead
+# ```{exercise} easy: a cheaper renewal
+# :label: track-renewal
+# Would renewal pay at a third of its price?
+# ```
+#
+# ```{solution-start} track-renewal
+# :class: dropdown
+# ```
+
+# %% tags=["book"]
+cp.alert_limit(
+    forecast, replace(railway, renewal_cost=renewal_cost / 3), seed=seed
+)
+
+# %% [markdown] tags=["book"]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} easy: the loosest limit
+# :label: track-loosest
+# The paper says that its railway chose the top of the range. What does that cost here?
+# ```
+#
+# ```{solution-start} track-loosest
+# :class: dropdown
+# ```
+
+# %% tags=["book"]
+say(
+    f"At 2.4 mm the cost is {plan.curve['cost'][2.4] / plan.cost - 1:.1%} above the best."
+)
+
+# %% [markdown] tags=["book"]
+# ```{solution-end}
+# ```
+#
+# ```{exercise} medium: one section ahead
 # :label: track-forecast
 # If section 1/10 is tamped now, how likely is it to be at 2.2 mm or worse after 15 MGT more?
 # ```
@@ -477,25 +514,7 @@ say(
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (easy) A cheaper renewal
-# :label: track-renewal
-# Would renewal pay at a third of its price?
-# ```
-#
-# ```{solution-start} track-renewal
-# :class: dropdown
-# ```
-
-# %% tags=["book"]
-cp.alert_limit(
-    forecast, replace(railway, renewal_cost=renewal_cost / 3), seed=seed
-)
-
-# %% [markdown] tags=["book"]
-# ```{solution-end}
-# ```
-#
-# ```{exercise} (hard) A slower line
+# ```{exercise} hard: a slower line
 # :label: track-speed
 # Suppose that at 120 km/h both log odds are lower by 1 (an illustrative figure). Should the line be slowed?
 # ```
@@ -513,25 +532,7 @@ cp.alert_limit(
 )
 
 # %% [markdown] tags=["book"]
-# A regulator who wants fast trains must price their minutes accordingly.
+# On these costs, yes: the best policy is at the lower speed. A regulator who wants fast trains must price their minutes accordingly.
 #
-# ```{solution-end}
-# ```
-#
-# ```{exercise} (easy) The loosest limit
-# :label: track-loosest
-# The paper says that its railway chose the top of the range. What does that cost here?
-# ```
-#
-# ```{solution-start} track-loosest
-# :class: dropdown
-# ```
-
-# %% tags=["book"]
-say(
-    f"At 2.4 mm the cost is {plan.curve['cost'][2.4] / plan.cost - 1:.1%} above the best."
-)
-
-# %% [markdown] tags=["book"]
 # ```{solution-end}
 # ```

@@ -191,7 +191,7 @@ spares on average, and a stock of {stock["upper"]:.0f} is enough at least 95 tim
 #
 # ## Summary
 #
-# - A wide range for the best age can go with a narrow range of cost. Look at both.
+# - The best age can be very uncertain while a broad range of ages costs nearly the same.
 # - Compare two choices draw by draw.
 # - The value of perfect information caps what any study is worth, and a small test often gets much
 #   of it.
@@ -203,7 +203,7 @@ spares on average, and a stock of {stock["upper"]:.0f} is enough at least 95 tim
 #
 # All use the made-up bearings.
 #
-# ```{exercise} (easy) A round number
+# ```{exercise} easy: a round number
 # :label: whole-round
 # The workshop would like to change bearings at 2,000 hours. What does that cost?
 # ```
@@ -220,7 +220,7 @@ say(f"It costs {rounded.expected / plan.cost:.1%} more than the plan.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) The price behind a cap
+# ```{exercise} medium: the price behind a cap
 # :label: whole-cap
 # A cap of 2% acts as if failures were dearer. Find, to within 20%, the failure cost at which the
 # plan with no cap has that chance of failing.
@@ -242,7 +242,7 @@ say(f"The cap treats a failure as if it cost about {number(price, 2)}.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (medium) How large a test?
+# ```{exercise} medium: how large a test?
 # :label: whole-test
 # Running a bearing to failure on a rig costs 1,000. For the fleet of 50 above, which of the sizes
 # tried gives the greatest net gain?
@@ -264,7 +264,7 @@ say(f"A test of {best} gains about {number(gains[best], 2)}.")
 # ```{solution-end}
 # ```
 #
-# ```{exercise} (hard) Doubt does not average out
+# ```{exercise} hard: doubt does not average out
 # :label: whole-doubt
 # Take fleets of 10 and of 1,000 new bearings, over 3,000 hours. Compare the width of the interval
 # for failures, relative to its mean, with that of a plan that takes the posterior medians as known.

@@ -4,6 +4,7 @@ import inspect
 import re
 import tomllib
 
+import pandas as pd
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -11,6 +12,7 @@ from packaging.utils import canonicalize_name
 from support import ROOT
 
 import companion as cp
+from companion.chapters import ledger, measured
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 REQUIRED = [
@@ -48,3 +50,16 @@ def test_the_first_example_runs(page):
     names = {}
     exec(re.search(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S)[1], names)
     assert names["plan"].cost < names["plan"].run_to_failure_cost
+
+
+def test_the_readmes_figures_are_the_books():
+    readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    counts = ledger.tally(pd.concat(ledger.gather(ROOT / "book").values()))
+    tally = (
+        "Of {} printed results, {reproduced} are reproduced, {differs} differ and {not checkable} "
+        "are not checkable. On simulated stand-ins, {consistent} are consistent and {inconsistent} "
+    )
+    assert tally.format(sum(counts.values()), **counts) in readme
+    peers = measured.rows("peers").query("faster_peer and our_draws == 1000")
+    assert set(peers["sampler"]) == {"nutpie"}
+    assert re.findall(r"(\d+)×", readme) == [f"{ratio:.0f}" for ratio in peers["ratio"]]

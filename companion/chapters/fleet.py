@@ -1,6 +1,7 @@
 """The outlook of the units in some records, and the options that shape a chapter's plan."""
 
 import math
+import re
 from functools import partial
 from typing import Any
 
@@ -39,7 +40,8 @@ def working_units(fit: Fit) -> tuple[np.ndarray, list | None, str]:
     lives = fit.records
     rows = np.repeat(np.flatnonzero(~lives.failed), lives.count[~lives.failed].clip(max=10**6))
     if not 0 < len(rows) <= _MOST_UNITS:
-        return np.zeros(10), None, "ten new units"
+        why = "those in service are too many to simulate" if len(rows) else "every life has ended"
+        return np.zeros(10), None, f"ten new units (since {why})"
     who, raw = f"the {len(rows):,} units that had not failed", lives.covariates.raw.iloc[rows]
     _, first, kind = np.unique(lives.covariates.design[rows], True, True, axis=0)
     if not len(raw.columns) > 0 or len(first) > _MOST_KINDS:
@@ -66,8 +68,19 @@ def state_outlook(
     ahead = partial(
         plan.outlook, ages, min(period, horizon), periods, forecasts=forecasts, seed=seed
     )
-    outlook = pd.concat([ahead(), ahead(cumulative=True).tail(1).set_axis(["In all"])])
-    say(f"The outlook for {escaped(who)}, under the plan: means, with 90% intervals.")
+    try:
+        outlook = pd.concat([ahead(), ahead(cumulative=True).tail(1).set_axis(["In all"])])
+    except ValueError as error:  # the plan stands without it
+        say(f"> There is no outlook. {escaped(error)}")
+        return
+    words = f"The outlook for {escaped(who)}, under the plan: means, with 90% intervals."
+    if horizon < math.inf:
+        outlook = outlook.drop(columns="spares", level=0)
+        outlook = outlook.rename(columns={"replacements": "maintenances"})
+        words += " Each failure is priced at its mean, so they leave out the risk of a trip."
+    if (outlook["failures", "mean"] > outlook["failures", "upper"]).any():
+        words += " A rare failure can put a mean above its interval."
+    say(words)
     outlook_table(outlook.rename_axis(f"Up to ({escaped(plural(time_unit))})"))
 
 
@@ -75,19 +88,16 @@ def outlook_table(outlook: pd.DataFrame) -> None:
     """Show an outlook, with each interval beside its mean."""
     cells = {
         name.capitalize(): [
-            f"{_rounded(mean, 1)} ({_rounded(lower, 0)} to {_rounded(upper, 0)})"
+            f"{number(mean, 2 + (mean >= 10))} ({_plain(lower, 3)} to {_plain(upper, 3)})"
             for mean, lower, upper in outlook[name].to_numpy()
         ]
         for name in outlook.columns.unique(0)
     }
     table(
-        pd.DataFrame(
-            cells, outlook.index.map(lambda end: end if isinstance(end, str) else f"{end:,.5g}")
-        )
+        pd.DataFrame(cells, outlook.index.map(lambda x: x if isinstance(x, str) else _plain(x, 4)))
     )
 
 
-def _rounded(value: float, places: int) -> str:
-    return (
-        number(value) if value >= 100 else f"{value:.{places + (places == 0 and value % 1 > 0)}f}"
-    )
+def _plain(value: float, digits: int) -> str:
+    """Round, and show no decimals of a whole number."""
+    return re.sub(r"\.0+$", "", number(value, digits))

@@ -82,7 +82,7 @@ def comparison(rows: pd.DataFrame) -> None:
     if len(beaten):
         verdict = f"More than two standard errors behind it: {names(map('*{}*'.format, beaten))}."
     if most := rows["unreliable_units"].max():
-        verdict += f" Up to {most} of a model's pointwise scores are rough: they sway the fit."
+        verdict += f" Some records (at most {most}) sway a fit so much that their scores are rough."
     say(f"The best predictor is *{rows['elpd'].idxmax()}*. {verdict}")
 
 
@@ -99,6 +99,8 @@ def recommend(plan: Plan, time_unit: str, case: str, planned: float, failure: fl
         if plan.run_to_failure_cost < math.inf:
             saving = 1 - plan.cost / plan.run_to_failure_cost
             outcome = f", {saving:.0%} less than running to failure"
+            if saving < 0:
+                outcome = f", {-saving:.0%} more than running to failure, which the cap rules out"
     say(
         f"**{_answer()}: {action}.** That is for {case}, with {costs}. The {_cost(plan)} is then "
         f"{number(plan.cost)} per {time_unit}{outcome}."
@@ -129,21 +131,22 @@ def recommend_limit(plan: Any, railway: Railway, inspections: int, illustrative:
     """State an alert limit in plain words."""
     rule = "Renewal does not pay within the horizon."
     if plan.renew_within:
-        rule = f"Renew a section that reaches it within {plan.renew_within} inspections of a work."
+        soon = f"{plan.renew_within} inspection{'s' * (plan.renew_within > 1)}"
+        rule = f"Renew a section that reaches it within {soon} of a work."
     caveat = ", on illustrative costs" * illustrative
     say(
         f"**{_answer()}: set the alert limit at {plan.optimum:g} mm.** {rule} That is for "
         f"{plan.speed} km/h, with a tamping at {railway.tamping_cost:,.12g}, a renewal at "
         f"{railway.renewal_cost:,.12g} and unplanned work at {railway.unplanned_cost:,.12g}. Over "
-        f"{inspections / railway.inspections_per_year:.3g} years the expected cost, discounted at "
+        f"{inspections / railway.inspections_per_year:.3g} years the {_cost(plan)}, discounted at "
         f"{100 * railway.discount_rate:g}% a year, is {number(plan.cost)}{caveat}."
     )
     cautions(plan)
 
 
 def _cost(plan: Plan) -> str:
-    discounted = getattr(plan._policy, "discount_rate", 0)
-    return "expected cost, discounted," if discounted else "expected cost"
+    cost = "expected cost" if plan._aim.is_neutral else "cautious cost"
+    return cost + ", discounted," * bool(getattr(plan._policy, "discount_rate", 0))
 
 
 def _answer() -> str:

@@ -27,7 +27,7 @@ def without_solutions(source: Path) -> nbformat.NotebookNode:
                 cells.append(nbformat.v4.new_code_cell("# Your answer"))
             elif not hidden and text.strip():
                 text = _ADMONITION.sub(
-                    r"**\1**\n\n\2", _EXERCISE.sub(r"### Exercise \1\n\n\2", text)
+                    r"**\1**\n\n\2", _EXERCISE.sub(r"### Exercise, \1\n\n\2", text)
                 )
                 cells.append(nbformat.v4.new_markdown_cell(plain_markdown(text.strip())))
     return nbformat.v4.new_notebook(

@@ -36,8 +36,7 @@ class Worth:
     @classmethod
     def of(cls, plan: Plan, current: float | None) -> "Worth":
         """``current`` is an age, an interval between works, or a limit."""
-        choices, costs = plan._table
-        worst = Aim(TailMean(0.9)).measure(costs)
+        choices, worst = plan._allowed(Aim(TailMean(0.9)))
         never_is_as_good = choices[-1] == math.inf and worst[-1] * (1 - LEAST_SAVING) <= worst.min()
         never: Any = math.inf
         practice: Any = current
@@ -64,11 +63,12 @@ def _central(draws: np.ndarray) -> Range:
 def state_worth(plan: Plan, current: float | None, time_unit: str) -> None:
     """Say how far the plan could be off, and what it saves over the alternatives."""
     worth, choice, unit, per = Worth.of(plan, current), *_words(plan, escaped(time_unit))
+    no_cap = " and there were no cap" * bool(plan._aim.cap)
     say(f"""
-    The records leave the truth uncertain. If it were known, the best {choice} would be
+    The records leave the truth uncertain. If it were known{no_cap}, the best {choice} would be
     {_span(worth.optimum_interval, unit)} (90% interval). The plan allows for that, and its true
-    cost lies between {" and ".join(map(number, worth.cost_interval))} {per}. The expected cost is
-    within 1% of the least at {_span(worth.near_best, unit)}.
+    cost lies between {" and ".join(map(number, worth.cost_interval))} {per}. A choice costs
+    within 1% of the plan at {_span(worth.near_best, unit)}.
     """)
     others = {"No planned work": worth.against_no_planned_work}
     if not np.isfinite(plan.optimum).any():  # that is the plan
@@ -83,30 +83,44 @@ def state_worth(plan: Plan, current: float | None, time_unit: str) -> None:
     if others:
         rows = {name: _row(regret, per) for name, regret in others.items()}
         table(pd.DataFrame.from_dict(rows, orient="index").rename_axis("Compared with"))
-    risk = "a unit fails between two planned works"
-    if isinstance(plan, AlertPlan):
-        risk = "a section needs unplanned work at an inspection"
+    known, ceiling = "the truth before choosing", ", and no study can be worth more"
+    if isinstance(plan, Schedule):
+        known, ceiling = "the truth before choosing the number of maintenances", ""
     say(f"""
-    Under the plan, the chance that {risk} is {chance(worth.failure_probability)}. A cautious
-    planner, who minds only the dearest tenth of the possible truths, would choose
-    {_span((worth.cautious_choice,) * 2, unit)}. Knowing the truth before choosing would save
-    {number(worth.value_of_information, 2)} {per}{_share(worth.value_of_information, plan.cost)},
-    and no study can be worth more.
+    {_risk(plan, worth.failure_probability)}A cautious planner, who minds only the dearest tenth of
+    the possible truths, would choose {_span((worth.cautious_choice,) * 2, unit)}. Knowing {known}
+    would save {number(worth.value_of_information, 2)}
+    {per}{_share(worth.value_of_information, plan.cost)}{ceiling}.
     """)
+    if (fading := (plan._table[1][:, -1] == 0).mean()) >= 0.01:
+        say(f"""
+        > There is a chance of {chance(fading)} that failures grow rarer with age. Over an endless
+        life they would then cost nothing per {escaped(time_unit)}, which flatters running on and
+        inflates the value of knowing. A discount rate avoids that.
+        """)
+
+
+def _risk(plan: Plan, probability: float) -> str:
+    """Word the chance of failing, unless there is no plan to fail under, or failing is routine."""
+    event = "a unit fails between two planned works"
+    if isinstance(plan, AlertPlan):
+        event = "a section needs unplanned work at an inspection"
+    elif probability > 0.99 or not np.size(plan.optimum):
+        return ""
+    return f"Under the plan, the chance that {event} is {chance(probability)}. "
 
 
 def state_testing(plan: Plan, records: Any, time_unit: str, seed: int) -> None:
     """Say what more records would be worth, if their units were watched as long as the oldest."""
-    per, rows = _words(plan, escaped(time_unit))[2], {}
+    per, rows, perfect = _words(plan, escaped(time_unit))[2], {}, plan.value_of_information()
     for units in (5, 20, 100):
         with warnings.catch_warnings(record=True) as doubts:
             warnings.simplefilter("always")
             value = plan.value_of_testing(units, until=records.observed_until, seed=seed).value
-        rows[f"{units} more"] = (
-            "at most " * bool(doubts) + number(value, 2) + _share(value, plan.cost)
-        )
+        bound = "at most " * bool(doubts or value >= perfect > 0)
+        rows[f"{units} more"] = bound + number(value, 2) + _share(value, plan.cost)
+    say("More records would save part of that, if they were of units just like those planned for:")
     name = f"Units watched to {number(records.observed_until)} {escaped(plural(time_unit))}"
-    say("Putting off the choice until more units have been watched would save part of that:")
     table(pd.DataFrame({name: list(rows), f"Expected saving, {per}": list(rows.values())}))
 
 

@@ -245,6 +245,7 @@ def _plan(
         .rename("chance"),
         policies=table,
         _policy=Limits(line, rules, known, curve["renew_within"]),
+        _aim=aim,
     )
 
 

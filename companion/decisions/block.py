@@ -114,6 +114,12 @@ class Block(TimedPolicy):
         with np.errstate(over="ignore"):
             return self.failure_cost * self._total(lambda each: reduce(self._final_rate(each)))
 
+    def rule(self, choice: Any, ages: np.ndarray, horizon: float) -> Rule:
+        """Replace all units together, first when the oldest reaches the interval."""
+        first = max(choice - ages.max(), 0)
+        times = np.arange(first, horizon + choice, choice) if choice < np.inf else np.empty(0)
+        return Rule(np.inf, times, self.repaired, self.planned_cost, self.failure_cost)
+
 
 @dataclass(frozen=True, eq=False)
 class Minimal(Block):
@@ -159,12 +165,6 @@ class Renewal(Block):
 
     def _final_rate(self, forecast: Forecast) -> np.ndarray:
         return per_time(1.0, self._renewals[forecast].service.total)
-
-    def rule(self, choice: Any, ages: np.ndarray, horizon: float) -> Rule:
-        """Take the oldest unit to date from the last block replacement."""
-        first = max(choice - ages.max(), 0)
-        times = np.arange(first, horizon + choice, choice) if choice < np.inf else np.empty(0)
-        return Rule(np.inf, times, False, self.planned_cost, self.failure_cost)
 
     def grid(self, cost: Curve, unplanned: float) -> np.ndarray:
         """Go outward until no longer interval could do better."""

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from companion import checks
 from companion.decisions import information
+from companion.decisions.aims import Aim
 from companion.decisions.outlook import simulate_fleet, summarised
 from companion.decisions.policy import LEAST_SAVING, Policy, UnitPolicy
 from companion.decisions.regret import Regret
@@ -58,6 +59,8 @@ class Plan:
     cost_error: float = 0.0
     notes: tuple[str, ...] = ()
     _policy: Policy = field(default=None)  # type: ignore[assignment]
+    _aim: Aim = field(default_factory=Aim)
+    _longest: float = math.inf  # the greatest age or interval that a cap allows
 
     @property
     def failure_probability(self) -> float:
@@ -111,7 +114,7 @@ class Plan:
         Parameters
         ----------
         tolerance : float
-            The share by which the expected cost may exceed the least.
+            The share by which a choice's cost may exceed the plan's. Any cap still holds.
 
         Returns
         -------
@@ -123,9 +126,7 @@ class Plan:
         >>> np.round(cp.age_replacement(cp.Forecast.weibull(3, 100), 1, 5).near_best())
         array([45., 55.])
         """
-        choices, costs = self._table
-        with np.errstate(over="ignore"):
-            means = costs.mean(axis=0)
+        choices, means = self._allowed(self._aim)
         best, ceiling = means.argmin(), means.min() * (1 + checks.positive("tolerance", tolerance))
         dear = np.flatnonzero(means > ceiling)
         first, last = dear[dear < best].max(initial=-1), dear[dear > best].min(initial=len(means))
@@ -159,7 +160,8 @@ class Plan:
         """Return the expected saving if the truth were learned before choosing.
 
         No study is worth more. It is in the units of ``cost``, and takes no account of caution or
-        of a cap. For track it is a ceiling, since each future's luck is counted as known too.
+        of a cap. For track, each future's luck is counted as known too. For a schedule, only the
+        number of maintenances is chosen anew, so where times matter it is too low.
 
         Returns
         -------
@@ -220,8 +222,8 @@ class Plan:
     ) -> pd.DataFrame:
         """Simulate a fleet under the plan, with both chance and the uncertainty of the truth.
 
-        A unit that is past its age of replacement is replaced at once. In a block with renewal,
-        the oldest unit is taken to date from the last block. A schedule starts now.
+        A unit that is past its age of replacement is replaced at once. A block is replaced
+        together, when its oldest unit reaches the interval. A schedule starts now.
 
         Parameters
         ----------
@@ -265,6 +267,13 @@ class Plan:
         futures = simulate_fleet(rule, list(units) * (len(now) // len(units)), now, ends, seed)
         mass = checks.probability("probability", probability)
         return summarised(futures, pd.Index(ends, name="end"), mass, cumulative)
+
+    def _allowed(self, aim: Aim) -> tuple[np.ndarray, np.ndarray]:
+        """Return the choices that the plan's cap allows, and an aim's measure of their costs."""
+        (choices, costs), ruled_out = self._table, self.curve.index[self.curve["cost"] == math.inf]
+        allowed = (choices <= self._longest * (1 + 1e-6)) & ~np.isin(choices, ruled_out)
+        allowed |= not allowed.any()
+        return choices[allowed], aim.measure(costs[:, allowed])
 
     def _of_units(self, method: str) -> UnitPolicy:
         if not isinstance(self._policy, UnitPolicy):

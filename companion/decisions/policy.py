@@ -1,6 +1,7 @@
 """The cost of any choice under every posterior draw: what a plan keeps, to be asked more."""
 
 import math
+import warnings
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from companion.checks import positive_or_never
+from companion.checks import DataWarning, positive_or_never
 from companion.decisions.aims import chance_of_failing
 from companion.decisions.outlook import Rule
 from companion.forecast import Forecast
@@ -20,6 +21,7 @@ Curve = Callable[[np.ndarray], np.ndarray]
 
 CURVE = np.arange(5, 126) / 50  # the choices of a plan's curve, as multiples of the optimum
 LEAST_SAVING = 1e-6  # a smaller share is within the error of the quadrature
+_STEEP = 5.0  # a discount rate times a life
 _BLOCK = 200  # choices at a time
 _NEARBY = np.geomspace(1 / 8, 8, 279)  # steps of 1.5%
 _FURTHER = np.geomspace(8, 1000, 100)
@@ -60,6 +62,15 @@ class UnitPolicy(Policy):
     discount_rate: float
 
     repaired: ClassVar[bool] = False  # whether a failure leaves a unit as bad as old
+
+    def __post_init__(self) -> None:
+        if self.discount_rate and self.discount_rate * self.units[0]._typical_life > _STEEP:
+            warnings.warn(
+                f"A discount_rate of {self.discount_rate:g} leaves next to nothing of a cost one "
+                "life ahead. It is per unit of the records' time, and not per year.",
+                DataWarning,
+                stacklevel=4,
+            )
 
     @cached_property
     def group(self) -> Counter[Forecast]:

@@ -113,6 +113,7 @@ def maintenance_schedule(
         ),
         horizon=horizon,
         _policy=policy,
+        _aim=aim,
     )
 
 

@@ -87,6 +87,8 @@ def best_plan(policy: TimedPolicy, aim: Aim) -> Plan:
         cost_error=cost_error,
         notes=tuple(notes),
         _policy=policy,
+        _aim=aim,
+        _longest=longest,
     )
 
 

@@ -25,14 +25,14 @@ def test_a_chapter_has_its_parts_and_its_copy_no_solution(name, students):
     cells = jupytext.read(ROOT / f"book/{name}.py").cells
     text = "\n".join(cell.source for cell in cells)
     assert all(part in text for part in ("**Aims.**", "**Prerequisites.**", "## Summary"))
-    grades = re.findall(r"\{exercise\} \((easy|medium|hard)\)", text)
+    grades = re.findall(r"\{exercise\} (easy|medium|hard):", text)
     solutions = re.findall(r"\{solution-start\}.*?```\n(.*?)```\{solution-end\}", text, re.DOTALL)
     assert len(grades) == len(solutions) == text.count("{exercise}") >= 4
-    assert set(grades) == {"easy", "medium", "hard"}
+    assert grades == sorted(grades, key=["easy", "medium", "hard"].index) and len(set(grades)) > 1
 
     copy = nbformat.read(students / f"{name}.ipynb", as_version=4)
     kept = "\n".join(cell.source for cell in copy.cells)
-    assert kept.count("### Exercise (") == kept.count("# Your answer") == len(grades)
+    assert kept.count("### Exercise, ") == kept.count("# Your answer") == len(grades)
     assert not re.search(r"\{(solution|exercise|cite|admonition|func|class|term)", kept)
     after = kept[kept.index("## Exercises") :]
     lines = [line for each in solutions for line in each.splitlines() if len(line) > 30]

@@ -142,6 +142,10 @@ def test_a_cap_is_kept_and_binds_only_if_it_must(kind, rate, seed):
     assert_share(scales * rng.weibull(shapes) < longest, plan.failure_probability)
     assert (0.024 if kind == "schedule" else 0.02999) < plan.failure_probability <= 0.03
     assert plan.cost > free.cost and "The cap of 3%" in plan.notes[0]
+    if kind == "schedule":
+        assert plan.near_best()[0] == len(plan.optimum)
+    else:
+        assert plan.near_best()[1] == pytest.approx(plan.optimum)
     assert plan.run_to_failure_cost == free.run_to_failure_cost
     loose = decide(kind, max_failure_probability=0.5, discount_rate=rate)
     assert loose.cost == pytest.approx(free.cost) and not loose.notes
@@ -172,6 +176,11 @@ def test_discounted_costs_are_present_values(kind, seed):
     assert np.ravel(plan.optimum)[0] > np.ravel(plain.optimum)[0]
 
 
+def test_a_yearly_rate_given_per_hour_is_noticed():
+    with pytest.warns(cp.DataWarning, match="not per year"):
+        decide("age", cp.Forecast.weibull(3, 3000), discount_rate=0.05)
+
+
 def test_a_discounted_schedule_matches_brute_force():
     rate, grid = 0.01, np.linspace(0, 150, 151)
     plan = cp.maintenance_schedule(cp.Forecast.weibull(3, 100), 150, 1, 6, discount_rate=rate)
@@ -189,17 +198,9 @@ def test_a_discounted_schedule_matches_brute_force():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_outlook_is_that_of_running_the_fleet(kind, seed):
-    rng, plan, ages = (
-        np.random.default_rng(seed),
-        decide(kind),
-        [0, 12, 30, 0 if kind == "renewal" else 80],
-    )
-    rule = (
-        rule_of(kind, plan.optimum, 150)
-        if kind != "minimal"
-        else {"replace_at": plan.optimum, "repaired": True}
-    )
-    if kind == "renewal":
+    rng, plan, is_block = np.random.default_rng(seed), decide(kind), kind in ("renewal", "minimal")
+    ages, rule = [0, 12, 30, 0 if is_block else 80], rule_of(kind, plan.optimum, 150)
+    if is_block:
         rule["blocks"] = np.arange(plan.optimum - 30, 150, plan.optimum)
     counts = np.zeros((2, 4000, 3))
     for run, truth in enumerate(TRUTHS * 1000):
