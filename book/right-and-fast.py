@@ -136,7 +136,7 @@ say(
 # are multiples of each paper's, or of 300 lives in the last two rows. The memory is the process's
 # peak, of which about 0.4 GB is Python and its libraries. The alert limit is searched on 20 futures
 # here, and takes ten times as long on the default 200. A star marks a fit that warned that it had
-# not converged.
+# not converged. Other work shared the machine during part of this run, so take the times as rough.
 
 # %% tags=["remove-input"]
 page.table(measured.scale())

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 from support import ERRORS
 
@@ -138,6 +138,7 @@ SEARCH = 1e-3  # the relative precision of an optimum
 @REPEATABLE
 @given(lives=weibulls, criterion=st.sampled_from(["long_run", "one_cycle"]), **costs)
 def test_a_dearer_failure_never_postpones_an_age_replacement(lives, criterion, cheap, factor):
+    assume(criterion == "long_run" or lives.shape.min() > 1.05)  # or that cost is infinite
     late, early = (
         cp.age_replacement(lives, 1, cost, criterion=criterion) for cost in (cheap, cheap * factor)
     )
