@@ -131,7 +131,7 @@ After {history.index[-1]}, the range is {number(last["lower"])} to {number(last[
 
 # %% [markdown]
 # Learning is slow, because a good plan prevents the failures that would teach us. And the fleet never
-# again sees an old unit, so it cannot find out that its age of replacement is far too early. The
+# again sees an old unit, so it would be slow to find out if it were replacing too early. The
 # expected regret is the value of perfect information. Unlike the true regret, it can be computed from real
 # records, and it says when to stop worrying.
 #

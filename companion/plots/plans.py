@@ -77,7 +77,7 @@ def cost_band(plan: Any, ax: Axes | None = None, *, time_unit: str | None = None
     band = plan.band().loc[curve.get_xdata()].clip(upper=1e3 * plan.curve["cost"].max())
     look = {"color": curve.get_color(), "alpha": 0.18, "linewidth": 0, "label": "90% band"}
     ax.fill_between(band.index, band["lower"], band["upper"], **look)
-    ax.legend(**LEGEND)
+    ax.legend(**LEGEND, loc="lower right" if ax.get_ylim()[0] == 0 else "best")
     return ax
 
 
