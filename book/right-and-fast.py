@@ -50,7 +50,7 @@ say(measured.machine())
 # with the samplers.
 #
 # To show that the check can fail, one run has a planted error: the track model's variance update
-# counts $n$ steps in a walk that has $n - 1$.
+# counts $n$ steps in a walk that has $n - 1$. It is planted through a prior that has the same effect.
 
 # %% tags=["remove-input"]
 study = calibration.load()
@@ -94,8 +94,8 @@ show(
 #
 # Each sampler runs four chains on the same posterior and the same two cores. The score is the
 # least bulk effective sample size among the reported quantities, per second. Warm-up counts and
-# compiling does not. Our time is the whole call of `fit`, with its checks, and is the median of
-# five seeds. The peers are PyMC with nutpie, and JAGS. They are centred and use sufficient
+# compiling does not. Our time is the whole call of `fit`, with its checks, and is the median over
+# several seeds. The peers are PyMC with nutpie, and JAGS. They are centred and use sufficient
 # statistics, and PyMC sums the Dirichlet labels out. Slow peers run once, with longer chains.
 
 # %% tags=["remove-input"]
@@ -109,7 +109,8 @@ The posteriors agree: over the {len(mixed)} runs of peers that mixed, no mean di
 
 # %% [markdown]
 # On this shared machine a ratio moves by up to a third from run to run, so one near its target may fall
-# on either side. This is where our time goes:
+# on either side. This is where our time goes. The shares are measured around each kernel, and
+# what goes on inside one is judged from its operations.
 #
 # | Work | Profile |
 # |:--|:--|
@@ -120,7 +121,9 @@ The posteriors agree: over the {len(mixed)} runs of peers that mixed, no mean di
 #
 # ### Waiting
 #
-# These are the seconds from starting Python to a plan. On a new install, they include compiling.
+# These are the seconds from starting Python to a plan. On a new install, they include compiling. The
+# import itself is quick because each name is loaded on first use. `nox -s book`, timed once by the clock,
+# executes and builds the whole book in under four minutes, compiling included.
 
 # %% tags=["remove-input"]
 page.table(measured.waiting(), places=1)
