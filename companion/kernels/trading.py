@@ -132,8 +132,8 @@ def _trade(
         new, new_other = log_total + x - log_both, log_total + y - log_both
     size, other_size = worth / steps[PRICE, one], other_worth / steps[PRICE, other]
     proposed = _try(trading, one, size - steps[SIZE, one], other, other_size - steps[SIZE, other])
-    gain += proposed - height
-    if not (gain >= 0.0 or gain > -rng.standard_exponential()):
+    # Drawn even for a gain: many are 0 but for rounding, which differs between processors.
+    if not proposed + gain > height - rng.standard_exponential():
         return height
     steps[SIZE, one], steps[LOG_SIZE, one] = size, new - steps[LOG_PRICE, one]
     steps[SIZE, other], steps[LOG_SIZE, other] = other_size, new_other - steps[LOG_PRICE, other]
