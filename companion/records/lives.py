@@ -15,7 +15,8 @@ def ends_from_ages(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the ages between which each life ended. ``failed`` is what ``event`` says."""
     lower = upper = read_ages(table, time)
-    if len(lower) >= _ROWS_TO_SUSPECT_A_TOTAL and 0 < lower[-1] == round(lower[:-1].sum(), 6):
+    is_long = np.count_nonzero(lower) >= _ROWS_TO_SUSPECT_A_TOTAL  # or such a sum is mere chance
+    if is_long and lower[-1] == round(lower[:-1].sum(), 6):
         table.warn(time, "the last row is the sum of the others. If it is a total, remove it.")
     if time_upper is not None:
         upper = read_ages(table, time_upper, empty=np.inf)
