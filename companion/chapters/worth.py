@@ -11,6 +11,7 @@ import pandas as pd
 from companion.chapters.output import chance, escaped, number, say, table
 from companion.decisions.aims import Aim, TailMean
 from companion.decisions.alert import AlertPlan
+from companion.decisions.intervals import central
 from companion.decisions.plan import Plan
 from companion.decisions.policy import LEAST_SAVING
 from companion.decisions.regret import Regret
@@ -56,7 +57,7 @@ class Worth:
 
 
 def _central(draws: np.ndarray) -> Range:
-    lower, upper = np.quantile(draws, [0.05, 0.95], method="inverted_cdf").tolist()
+    lower, upper = central(draws).tolist()
     return lower, upper
 
 

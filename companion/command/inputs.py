@@ -8,11 +8,9 @@ from typing import Any
 import pandas as pd
 
 import companion as cp
-from companion.chapters.fleet import aims
 from companion.checks import listed
 from companion.command import options
 from companion.command.notebook import paper_parameters
-from companion.models.track.layout import Layout
 from companion.records.base import Records
 
 Parameters = dict[str, Any]
@@ -35,7 +33,9 @@ def parameters_for(chapter: str, data: Path | None, given: Parameters) -> Parame
     chosen["file_options"] = {name: given[name] for name in sorted(about_file & set(given))}
     if "installed" in given and "time_unit" not in given:
         chosen["time_unit"] = "day"
-    if "time_per_year" in chosen:
+    if "time_per_year" in chosen and chosen["discount_rate"]:
+        from companion.chapters.fleet import aims  # late, as it loads Matplotlib and IPython
+
         aims(None, None, chosen["discount_rate"], chosen["time_per_year"])
     with warnings.catch_warnings(action="ignore"):  # the report shows them
         records = _read(chapter, data or Path(chosen["data"]), chosen)
@@ -108,6 +108,8 @@ def _replacement(records: Records, chosen: Parameters) -> Parameters:
 
 
 def _track(records: Any, chosen: Parameters) -> Parameters:
+    from companion.models.track.layout import Layout  # late, as it loads Numba
+
     _ = Layout(records, chosen["spatial"]).sections  # refuses sections that have no order
     cp.SpeedGroup(chosen["speed"], chosen["intervention"], chosen["restriction"])
     trains = [

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from companion.decisions.intervals import central
 from companion.forecast import Forecast
 
 FUTURES = 2000
@@ -60,10 +61,9 @@ def summarised(
 ) -> pd.DataFrame:
     """Tabulate each quantity's mean and central interval."""
     columns: dict[tuple[str, str], np.ndarray] = {}
-    tail = (1 - probability) / 2
     for name, values in futures.items():
         values = values.cumsum(axis=1) if cumulative else values
-        lower, upper = np.quantile(values, [tail, 1 - tail], axis=0, method="inverted_cdf")
+        lower, upper = central(values, probability)
         columns |= {
             (name, "mean"): values.mean(axis=0),
             (name, "lower"): lower,

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from companion import checks
 from companion.decisions import information
 from companion.decisions.aims import Aim
+from companion.decisions.intervals import central
 from companion.decisions.outlook import simulate_fleet, summarised
 from companion.decisions.policy import LEAST_SAVING, Policy, UnitPolicy
 from companion.decisions.regret import Regret
@@ -85,9 +86,9 @@ class Plan:
         >>> plan.band().loc[plan.optimum].round(3).tolist()
         [0.032, 0.026, 0.039]
         """
-        tail = (1 - checks.probability("probability", probability)) / 2
+        mass = checks.probability("probability", probability)
         costs = self._policy.costs(self.curve.index.to_numpy())
-        lower, upper = np.quantile(costs, [tail, 1 - tail], axis=0, method="inverted_cdf")
+        lower, upper = central(costs, mass)
         return self.curve[["cost"]].assign(lower=lower, upper=upper)
 
     def optima(self) -> np.ndarray:

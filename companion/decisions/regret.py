@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from companion.decisions.intervals import central
+
 
 @dataclass(frozen=True)
 class Regret:
@@ -31,8 +33,7 @@ class Regret:
     def between(cls, other: np.ndarray, plan: np.ndarray, probability: float) -> "Regret":
         """Compare two choices' costs in the same draws. Two infinite costs are a tie."""
         savings = np.subtract(other, plan, out=np.zeros_like(plan), where=other != plan)
-        tail = (1 - probability) / 2
-        lower, upper = np.quantile(savings, [tail, 1 - tail], method="inverted_cdf")
+        lower, upper = central(savings, probability)
         with np.errstate(over="ignore"):
             cost, least = other.mean(), plan.mean()
         expected = 0.0 if cost == least else cost - least

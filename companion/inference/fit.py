@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from companion.checks import finite, listed
+from companion import checks
+from companion.checks import listed
 from companion.inference import diagnostics
 from companion.inference.mixing import LEAST_ESS, R_HAT_LIMIT, least_mixed, mixing
 
@@ -82,8 +83,7 @@ class Fit:
         >>> cp.WeibullPH().fit(tools, seed=1).summary().index.tolist()
         ['shape', 'effects[log(speed)]', 'effects[log(feed)]', 'effects[log(depth)]', 'log_rate']
         """
-        if not 0 < finite("probability", probability) < 1:
-            raise ValueError(f"probability must lie between 0 and 1, not {probability!r}.")
+        checks.probability("probability", probability)
         brief = [name for name, x in self.posterior.items() if not _MANY.intersection(x.dims)]
         shown = brief if brief and not full else list(self.posterior)
         values = np.concatenate([self._quantities(name) for name in shown], dtype=float)

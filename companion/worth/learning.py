@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 import companion as cp
+from companion.decisions.intervals import central
 from companion.worth.design import PLANNED_COST, WEAR
 from companion.worth.plug_in import plug_in_age
 
@@ -23,7 +24,7 @@ def learn(units: int, rounds: int, failure_cost: float, seed: int) -> pd.DataFra
         )
         theirs.append(plug_in_age(_observed(lives[:done], theirs), PLANNED_COST, failure_cost))
         ours.append(plan.optimum)
-        lower, upper = np.quantile(plan.optima(), [0.05, 0.95], method="inverted_cdf")
+        lower, upper = central(plan.optima())
         rows.append(
             {
                 "lives": len(seen),
