@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from companion.checks import ConvergenceWarning, DataWarning, checked_seed, positive, whole
+from companion.checks import ConvergenceWarning, DataWarning, checked_seed, listed, positive, whole
 from companion.forecast import Forecast
 from companion.inference.chains import Sampling
 from companion.inference.fit import Fit, Subject
 from companion.inference.likelihood import Likelihood
+from companion.models.scaling import untested_directions
 from companion.records.base import Records
 
 if TYPE_CHECKING:
@@ -142,11 +143,12 @@ class HazardModel(Model):
         keeps_rate: bool,
         exposure: float,
     ) -> Forecast:
-        records, notes = fit.records, fit._cautions()
+        records, notes = fit.records, fit._cautions() + fit.records._remarks()
         design = None if unit is None else records._design_of(unit)
         if design is None or covariates is not None:
             design = records.covariates.encode_one(covariates)
             notes += records.covariates.cautions_about({} if covariates is None else covariates)
+        notes += _untested(records, design)
         subject = Subject(design, unit, keeps_rate, np.log(positive("exposure", exposure)))
         return replace(
             self._forecast(fit, subject),
@@ -157,6 +159,20 @@ class HazardModel(Model):
 
     @abstractmethod
     def _forecast(self, fit: Fit, subject: Subject) -> Forecast: ...
+
+
+def _untested(records: Records, design: np.ndarray) -> list[str]:
+    """Say so if no unit with such covariates has failed."""
+    covariates, failed = records.covariates, records._failure_rows()
+    if not (failed.any() and covariates.names):
+        return []
+    directions = untested_directions(covariates.design, failed)
+    apart = np.abs(directions @ (design - covariates.design[failed.argmax()])) > 1e-6
+    names = np.array(covariates.names)[directions[apart].any(axis=0)].tolist()
+    return [
+        f"No unit like this one has failed, so the effect of {listed(names)} rests on the prior, "
+        "and so does its life. Plan again when some have, or give a prior from experience."
+    ] * bool(names)
 
 
 def dataset(

@@ -28,7 +28,9 @@ def prior_table(
 ) -> np.ndarray:
     """Return a row for the shape, each effect, the mean rate and a ``last`` parameter.
 
-    If ``accelerated``, a default prior is on effect / shape: the effect on the log of a life.
+    If ``accelerated``, a default prior is on effect / shape: the effect on the log of a life. But
+    where the failures do not bound an effect, so wide a prior would promise endless lives. It is
+    then on the log hazard, over the covariate's whole range.
     """
     rows = [(_positive(shape, 0.0, LOG_SHAPE_SD), scaling.log_time, shape)]
     for prior, centre, spread in zip(effects, scaling.centre, scaling.spread, strict=True):
@@ -38,7 +40,8 @@ def prior_table(
     table = np.array(
         [(*constants, offset, prior is not None, False) for constants, offset, prior in rows], PRIOR
     )
-    table["accelerated"][1:-2] = accelerated & (table["family"][1:-2] == NORMAL)
+    table["accelerated"][1:-2] = (table["family"][1:-2] == NORMAL) & accelerated
+    table["accelerated"][1:-2] &= np.logical_not(scaling.untested)
     return table
 
 

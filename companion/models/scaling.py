@@ -16,6 +16,7 @@ class Scaling:
     centre: np.ndarray
     spread: np.ndarray
     log_crude_rate: float
+    untested: np.ndarray | bool = False  # the covariates whose effects the failures do not bound
 
     @classmethod
     def of(cls, spells: np.ndarray, design: np.ndarray) -> "Scaling":
@@ -29,12 +30,15 @@ class Scaling:
         )
         deviations = design - np.average(design, axis=0, weights=spells["weight"])
         spread = np.sqrt(np.average(deviations**2, axis=0, weights=spells["weight"]))
+        untested = untested_directions(design, failures > 0).any(axis=0)
+        spread = np.where(untested, np.ptp(design, axis=0), spread)
         return cls(
             log_time=float(log_time),
             centre=np.average(design, axis=0, weights=weights),
             # A training split can leave a rare level out, and its column constant.
             spread=np.where(np.ptp(design, axis=0) > 0, spread, 1.0),
             log_crude_rate=float(np.log(max(failures.sum(), 1) / (at_risk or 1))),
+            untested=untested,
         )
 
     def apply(self, spells: np.ndarray, design: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -49,6 +53,20 @@ class Scaling:
     def shift(self, shape: np.ndarray, effects: np.ndarray) -> np.ndarray:
         """Return the sampler's log rate less the user's, from effects in the user's units."""
         return shape * self.log_time + effects @ self.centre
+
+
+def untested_directions(design: np.ndarray, failed: np.ndarray) -> np.ndarray:
+    """Return, as rows, the combinations of covariates that are the same in every failure.
+
+    Along one, as for a make that has never failed, ever longer lives fit the records ever better.
+    """
+    if not design.size:
+        return np.empty((0, design.shape[1]))
+    size = np.where(np.ptp(design, axis=0) > 0, np.ptp(design, axis=0), 1.0)
+    among = (design[failed] - design[failed][:1]) / size
+    squares, directions = np.linalg.eigh(among.T @ among)
+    flat = directions.T[squares <= 1e-12 * max(squares[-1], 1)]
+    return np.where(np.abs(flat) > 1e-6, flat, 0) / size
 
 
 def is_window(spells: np.ndarray) -> np.ndarray:

@@ -42,6 +42,9 @@ class Records(ABC):
         values = {each.name: getattr(self, each.name) for each in fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
+    def _columns(self) -> dict[str, np.ndarray]:
+        return {name: x for name, x in self._arrays().items() if not name.startswith("_")}
+
     def __len__(self) -> int:
         return len(self.unit)
 
@@ -68,10 +71,18 @@ class Records(ABC):
     def _cautions(self) -> list[str]:
         """List what a user should know about any result from these records."""
 
+    def _remarks(self) -> list[str]:
+        """List what a plan should mention too, though it may well be as it should."""
+        return []
+
+    def _failure_rows(self) -> np.ndarray:
+        """Mark the rows that hold a failure."""
+        return np.ones(len(self), bool)
+
     def _same_rows(self, other: "Records") -> bool:
-        theirs = other._arrays()
+        theirs = other._columns()
         return type(other) is type(self) and all(
-            np.array_equal(values, theirs[name]) for name, values in self._arrays().items()
+            np.array_equal(values, theirs[name]) for name, values in self._columns().items()
         )
 
     def _take(self, rows: np.ndarray) -> Self:
@@ -96,7 +107,7 @@ class Records(ABC):
         0     1   5.0         5.0    0.0      1
         1     2   8.0         inf    0.0      1
         """
-        own, raw = self._arrays(), self.covariates.raw
+        own, raw = self._columns(), self.covariates.raw
         raw = raw.rename(columns={name: f"{name}_covariate" for name in own})
         return pd.DataFrame(own).join(raw)
 

@@ -1,20 +1,23 @@
 """Failures of units that are repaired and stay in service."""
 
-import warnings
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from companion.checks import DataWarning, listed
+from companion.checks import listed, one_of
+from companion.records.ages import read_ages
 from companion.records.base import Records, without_failures
 from companion.records.covariates import Covariates
 from companion.records.files import Source, open_table
 from companion.records.labels import read_labels
-from companion.records.numerals import read_ages, read_numbers
+from companion.records.numerals import read_numbers
 from companion.records.parts import account, assign_parts, named
+from companion.records.rows import Where, read_rows
 from companion.records.table import Table
+
+_ROWS_TO_JUDGE = 7  # a pattern in fewer may be chance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +58,9 @@ class Counts(Records):
     def _cautions(self) -> list[str]:
         return without_failures(self.source, self.count.sum())
 
+    def _failure_rows(self) -> np.ndarray:
+        return self.count > 0
+
     def _design_of(self, unit: Hashable) -> np.ndarray:
         """Return the covariates of a unit's latest interval."""
         rows = np.flatnonzero(self.unit == self.units[self._position(unit)])
@@ -80,6 +86,9 @@ def read_counts(
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    failures_at: str | None = None,
+    where: Where = None,
+    skip_bad_rows: bool = False,
 ) -> Counts:
     """Read and check a table with a row for each interval between two inspections of a unit.
 
@@ -88,8 +97,8 @@ def read_counts(
 
     Parameters
     ----------
-    source : path or pandas.DataFrame
-        A CSV, TSV or xlsx file, or a frame. The other arguments name its columns.
+    source : path or frame
+        As in :func:`read_lifetimes`. The other arguments name its columns.
     unit : str
     start, stop : str
         The unit's age, or its usage since new, at the two inspections.
@@ -99,7 +108,10 @@ def read_counts(
         A size to which failures are proportional, such as a length. By default 1.
     covariates : list of str, optional
         As in :func:`read_lifetimes`. They may differ between a unit's rows.
-    sheet, encoding, decimal : optional
+    failures_at : {"between", "stop"}, optional
+        Whether failures fell at unknown ages between ``start`` and ``stop``, or at ``stop`` itself.
+        By default the first, unless the rows plainly end at failures. Then a warning says so.
+    where, skip_bad_rows, sheet, encoding, decimal : optional
         As in :func:`read_lifetimes`.
 
     Returns
@@ -120,46 +132,79 @@ def read_counts(
     columns = named(unit=unit, start=start, stop=stop, count=count, exposure=exposure)
     table = open_table(source, columns.values(), sheet, encoding, decimal)
     assign_parts(table, columns)
-    labels, starts, stops = (
-        read_labels(table, unit),
-        read_ages(table, start),
-        read_ages(table, stop),
-    )
-    problem = f"this must be after {start!r}. Give both as ages since new, in that order."
-    table.refuse(stops <= starts, stop, problem)
-    failures = read_numbers(table, count)
+    one_of("failures_at", failures_at, (None, "between", "stop"))
+
+    def read(table: Table) -> Counts:
+        labels = read_labels(table, unit)
+        starts, stops = read_ages(table, start), read_ages(table, stop)
+        problem = f"this must be after {start!r}. Give both as ages since new, in that order."
+        table.refuse(stops <= starts, stop, problem)
+        failures = _read_failures(table, count)
+        _refuse_overlaps(table, labels, starts, stops, start)
+        exact = failures_at == "stop"
+        if failures_at is None:
+            exact = _ends_at_failures(table, count, labels, stops, failures)
+        if exact:
+            table.tell(f"Each failure is taken to be at its row's {stop!r}.")
+        return Counts(
+            source=table.name,
+            unit=labels,
+            covariates=Covariates.read(table, covariates),
+            start=starts,
+            stop=stops,
+            count=failures,
+            exposure=read_exposure(table, exposure),
+            exact=exact,
+            reading=account(table),
+        )
+
+    return read_rows(table, read, where, skip_bad_rows, count)
+
+
+def _read_failures(table: Table, column: str) -> np.ndarray:
+    failures = read_numbers(table, column)
     problem = "a count cannot be negative. Give the failures found in this interval alone."
-    table.refuse(failures < 0, count, problem)
-    table.refuse(
-        (failures % 1 != 0) | (failures > 2**53),
-        count,
+    table.refuse(failures < 0, column, problem)
+    is_rate = (failures % 1 != 0) | (failures > 2**53)
+    # Rates are whole only where they are 0, so to skip them would skip the failures.
+    (table.ask if 2 * is_rate.sum() > np.count_nonzero(failures) else table.refuse)(
+        is_rate,
+        column,
         "a count must be a whole number. If this is a rate, such as failures per mile, multiply "
         'it by the length, and name the column of lengths as exposure="NAME".',
     )
-    _refuse_overlaps(table, labels, starts, stops, start)
-    return Counts(
-        source=table.name,
-        unit=labels,
-        covariates=Covariates.read(table, covariates),
-        start=starts,
-        stop=stops,
-        count=failures.astype(np.int64),
-        exposure=read_exposure(table, exposure),
-        exact=False,
-        reading=account(table),
+    return failures.astype(np.int64)
+
+
+def _ends_at_failures(
+    table: Table, column: str, labels: np.ndarray, stops: np.ndarray, failures: np.ndarray
+) -> bool:
+    """Tell a log of failures in start-stop form from inspections, which often find two or none."""
+    if failures.max() > 1 or failures.sum() < _ROWS_TO_JUDGE:
+        return False
+    inner = failures[stops < pd.Series(stops).groupby(labels).transform("max")]
+    remedy = (
+        'Give failures_at="stop" if so, which reads it as read_events reads a log, or '
+        'failures_at="between" if they were found at inspections.'
     )
+    if len(inner) >= _ROWS_TO_JUDGE and inner.all():
+        problem = "every row but a unit's last holds one failure, so each is taken to be at its "
+        table.warn(column, f"{problem}row's stop. {remedy}")
+        return True
+    # Under Poisson's law, the rows with none say how many should have two or more.
+    none = max(np.mean(failures == 0), 1e-9)
+    if len(failures) * (1 - none + none * np.log(none)) > _ROWS_TO_JUDGE:
+        problem = "no row holds two failures, so perhaps each row ends at its failure. Read as "
+        table.warn(column, f"{problem}counts between inspections, they understate wear. {remedy}")
+    return False
 
 
 def read_exposure(table: Table, column: str | None) -> np.ndarray:
     """Parse the units' sizes, which are all 1 if no column is named."""
     if column is None:
         if table.has("exposure"):
-            warnings.warn(
-                f"{table.name} has a column 'exposure' that is not used, so all units count as "
-                'the same size. To use it, give exposure="exposure".',
-                DataWarning,
-                stacklevel=3,
-            )
+            problem = "this is not used, so all units count as the same size. To use it, give "
+            table.warn("exposure", f'{problem}exposure="exposure".')
         return np.ones(len(table))
     sizes = read_numbers(table, column)
     table.refuse(sizes <= 0, column, "an exposure must be above 0. Give the unit's length or size.")
@@ -182,4 +227,5 @@ def _refuse_overlaps(
             f"this interval of unit {labels[other]} overlaps {table.place(other)}, which runs to "
             f"{stops[other]:g}. Start it there, or remove a repeated row. A renewed unit needs a "
             "new label.",
+            "the interval overlaps an earlier one of its unit",
         )

@@ -13,9 +13,8 @@ from companion.checks import DataError, DataWarning, listed
 from companion.records.labels import read_words, warn_of_near_twins
 from companion.records.numerals import is_number, read_numbers
 from companion.records.table import Table
-from companion.records.terms import check_levels, parse_terms
+from companion.records.terms import Terms
 
-_FUNCTIONS = {"sqrt": np.sqrt, "abs": np.abs}  # those that formulaic lacks
 _NEARLY_A_NUMBER = re.compile(r"[-+−(]?[\d.,'’\s]+[-%)]?")
 
 
@@ -26,25 +25,25 @@ class Covariates:
     raw: pd.DataFrame
     design: np.ndarray
     names: tuple[str, ...] = ()
-    encoding: Any = None
+    encoding: Terms | None = None
     terms: tuple[str, ...] = ()  # as the user wrote them, so that a saved fit can rebuild the rest
 
     @classmethod
     def read(cls, table: Table, terms: str | Sequence[str] | None) -> "Covariates":
         """Build the design. A text column is a category, measured against its first level."""
-        terms = [terms] if isinstance(terms, str) else [] if terms is None else list(terms)
-        if not terms:
+        if not (terms := term_list(terms)):
             return cls(pd.DataFrame(index=range(len(table))), np.empty((len(table), 0)))
-        formula, columns, categories = parse_terms(terms, table)
-        raw = pd.DataFrame({name: _column(table, name, name in categories) for name in columns})
-        check_levels(formula, raw, table)
-        design, names, encoding = _evaluate(formula, raw, table)
+        parsed = Terms.parse(terms, table)
+        columns = {x: _column(table, x, x in parsed.categories) for x in parsed.columns.values()}
+        raw = pd.DataFrame(columns, range(len(table)))
+        parsed.check_levels(raw, table.name)
+        design, names = parsed.evaluate(raw, table)
         for name, values in raw.items():
             kind = "a number"
             if isinstance(values.dtype, pd.CategoricalDtype):
                 kind = f"a category with the levels {listed(values.cat.categories)}"
             table.tell(f"Column {name!r} is a covariate, read as {kind}.")
-        return cls(raw, design, names, encoding, tuple(terms))
+        return cls(raw, design, names, parsed, tuple(terms))
 
     @classmethod
     def rebuilt(cls, raw: pd.DataFrame, terms: Sequence[str]) -> "Covariates":
@@ -52,7 +51,11 @@ class Covariates:
         table = Table(raw, "the saved records", "index")
         if not terms:
             return cls.read(table, None)
-        return cls(raw, *_evaluate(parse_terms(terms, table)[0], raw, table), tuple(terms))
+        parsed = Terms.parse(terms, table)
+        if unknown := set(parsed.columns.values()) - set(raw.columns):
+            raise DataError(f"The saved records have no column {listed(unknown)}.")
+        parsed.check_levels(raw, table.name)
+        return cls(raw, *parsed.evaluate(raw, table), parsed, tuple(terms))
 
     def check_separable(self, source: str) -> None:
         """Name any covariate whose effect the data cannot tell from the others'."""
@@ -96,7 +99,7 @@ class Covariates:
 
     def encode(self, table: Table) -> np.ndarray:
         """Build the same design from other raw values."""
-        if not self.names:
+        if self.encoding is None or not self.names:
             return np.empty((len(table), 0))
         raw = {}
         for name, known in self.raw.items():
@@ -108,7 +111,7 @@ class Covariates:
                 raw[name] = values.astype(known.dtype)
             else:
                 raw[name] = read_numbers(table, name)
-        return _evaluate(self.encoding, pd.DataFrame(raw), table)[0]
+        return self.encoding.evaluate(pd.DataFrame(raw), table)[0]
 
     def applied_to(self, other: "Covariates") -> "Covariates":
         """Encode other records' raw values with these terms and levels."""
@@ -128,6 +131,11 @@ class Covariates:
         if many := [name for name, value in given.items() if np.ndim(value)]:
             raise DataError(f"A forecast is of one unit, so give one value for {listed(many)}.")
         return self.encode(Table(pd.DataFrame([given]), "covariates"))[0]
+
+
+def term_list(terms: str | Sequence[str] | None) -> list[str]:
+    """Take one term, several or none."""
+    return [terms] if isinstance(terms, str) else [] if terms is None else list(map(str, terms))
 
 
 def _levels_like(levels: pd.Index, table: Table, name: str) -> np.ndarray:
@@ -158,24 +166,3 @@ def _column(table: Table, name: str, is_category: bool) -> Any:
     text = read_words(table, name)
     warn_of_near_twins(table, name, text.unique(), "levels")
     return text.astype("category")
-
-
-def _evaluate(
-    formula: Any, raw: pd.DataFrame, table: Table
-) -> tuple[np.ndarray, tuple[str, ...], Any]:
-    from formulaic.errors import FormulaicError
-
-    try:
-        with np.errstate(all="ignore"):
-            matrix = formula.get_model_matrix(raw, context=_FUNCTIONS, na_action="ignore")
-    except FormulaicError as error:
-        raise DataError(
-            f"{table.name}: a covariate cannot be computed. Check that its functions are "
-            f"applied to numbers. {error}"
-        ) from None
-    design = np.ascontiguousarray(matrix.to_numpy(float)[:, 1:])
-    names = tuple(matrix.columns[1:])
-    for name, values in zip(names, design.T, strict=True):
-        problem = "the term is not finite here (the log of 0, say). Correct the value or the term."
-        table.refuse(~np.isfinite(values), name, problem)
-    return design, names, matrix.model_spec

@@ -5,19 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from companion.checks import DataError
-from companion.records.codes import (
-    event_column,
-    read_failures,
-    warn_of_unused_censoring,
-)
+from companion.checks import DataError, listed
+from companion.records.ages import read_ages
+from companion.records.codes import Codes, event_column, read_failures, words_of
 from companion.records.counts import Counts, read_exposure
 from companion.records.covariates import Covariates
 from companion.records.files import Source, open_table
 from companion.records.labels import read_labels
-from companion.records.numerals import read_ages
 from companion.records.parts import account, assign_parts, named
+from companion.records.rows import Where, read_rows
 from companion.records.table import Table
+from companion.records.traps import warn_of_unused_censoring
+from companion.records.vocabulary import ENDS, STARTS
 
 
 def read_events(
@@ -30,10 +29,12 @@ def read_events(
     entry: str | None = None,
     exposure: str | None = None,
     covariates: str | Sequence[str] | None = None,
-    failure_code: str | int | None = None,
+    failure_code: Codes = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    where: Where = None,
+    skip_bad_rows: bool = False,
 ) -> Counts:
     """Read and check a log with a row for each failure of a repaired unit.
 
@@ -42,13 +43,14 @@ def read_events(
 
     Parameters
     ----------
-    source : path or pandas.DataFrame
+    source : path or frame
     unit : str
     time : str
         The unit's age at the failure.
     event : str, optional
         1 for a failure, and 0 for the one row of each unit that gives its age at the end of
-        observation. By default the column "event", if there is one.
+        observation. A first row with a code of its own, such as "Start", gives its age at the
+        beginning. By default the column "event", if there is one.
     end : str, optional
         The unit's age at the end of observation, on each of its rows. A unit with no failure has
         one row, with an empty ``time``.
@@ -56,7 +58,7 @@ def read_events(
         The unit's age when observation began, on each of its rows. By default 0.
     exposure, covariates : optional
         As in :func:`read_counts`. A row's values hold since the unit's previous failure.
-    failure_code, sheet, encoding, decimal : optional
+    failure_code, where, skip_bad_rows, sheet, encoding, decimal : optional
         As in :func:`read_lifetimes`.
 
     Returns
@@ -82,54 +84,99 @@ def read_events(
     table = open_table(source, columns.values(), sheet, encoding, decimal)
     event = event_column(table, event, failure_code)
     assign_parts(table, columns | named(event=event))
-    labels = read_labels(table, unit)
-    codes = pd.factorize(labels)[0]
-    ages, failed, ends = _ages_and_ends(table, codes, time, event, end, failure_code)
-    entries = np.zeros(len(table)) if entry is None else _per_unit(table, codes, entry)
-    problem = "this is after the unit's end of observation. Correct one of the two."
-    table.refuse(ages > ends, time, problem)
-    problem = "this must be after observation began. Give ages since new, above 0 and the entry."
-    table.refuse(ages <= entries, time, problem)
 
-    # The stretch from each unit's last row to its end is one more row, with no failure.
-    log = pd.DataFrame({"code": codes, "stop": ages, "count": failed, "row": range(len(table))})
-    last = log.loc[log.groupby("code")["stop"].idxmax()]
-    log = pd.concat([log, last.assign(stop=ends[last.index], count=False)])
-    spans = log.groupby(["code", "stop"], as_index=False).agg({"count": "sum", "row": "first"})
-    rows = spans["row"].to_numpy()
-    previous = spans.groupby("code")["stop"].shift()
-    terms, sizes = Covariates.read(table, covariates), read_exposure(table, exposure)
-    warn_of_unused_censoring(table, censoring_given=event is not None)
-    return Counts(
-        source=table.name,
-        unit=labels[rows],
-        covariates=terms.take(rows),
-        start=np.where(previous.isna(), entries[rows], previous),
-        stop=spans["stop"].to_numpy(float),
-        count=spans["count"].to_numpy(np.int64),
-        exposure=sizes[rows],
-        exact=True,
-        reading=account(table),
+    def read(table: Table) -> Counts:
+        labels = read_labels(table, unit)
+        codes = pd.factorize(labels)[0]
+        if event is None:
+            ages, failed, ends = _with_ends(table, codes, time, end)
+            opening = np.zeros(len(table), bool)
+        else:
+            ages = read_ages(table, time)
+            failed = read_failures(table, event, failure_code, _bounding(table, event, ages))
+            opening = _openings(table, event, codes, ages, failed)
+            closing = ~failed & ~opening
+            ends = (
+                _closings(table, event, codes, ages, closing)
+                if end is None
+                else _per_unit(table, codes, end)
+            )
+        entries = np.bincount(codes, ages * opening)[codes]
+        if entry is not None:
+            entries = _per_unit(table, codes, entry)
+        problem = "this is after the unit's end of observation. Correct one of the two."
+        table.refuse(ages > ends, time, problem)
+        problem = (
+            "this must be after observation began. Give ages since new, above 0 and the entry."
+        )
+        table.refuse(np.where(opening, ends, ages) <= entries, time, problem)
+
+        # The stretch from each unit's last row to its end is one more row, with no failure.
+        log = pd.DataFrame({"code": codes, "stop": ages, "count": failed, "row": range(len(table))})
+        last = log.loc[log.groupby("code")["stop"].idxmax()]
+        log = pd.concat([log[ages > entries], last.assign(stop=ends[last.index], count=False)])
+        spans = log.groupby(["code", "stop"], as_index=False).agg({"count": "sum", "row": "first"})
+        rows = spans["row"].to_numpy()
+        previous = spans.groupby("code")["stop"].shift()
+        terms, sizes = Covariates.read(table, covariates), read_exposure(table, exposure)
+        warn_of_unused_censoring(table, ages, given=event is not None, all_failed=False)
+        return Counts(
+            source=table.name,
+            unit=labels[rows],
+            covariates=terms.take(rows),
+            start=np.where(previous.isna(), entries[rows], previous),
+            stop=spans["stop"].to_numpy(float),
+            count=spans["count"].to_numpy(np.int64),
+            exposure=sizes[rows],
+            exact=True,
+            reading=account(table),
+        )
+
+    return read_rows(table, read, where, skip_bad_rows, event)
+
+
+def _bounding(table: Table, event: str, ages: np.ndarray) -> set[str]:
+    """Return the words for the start and the end of observation, with any at age 0 alone."""
+    words = words_of(table.cells(event))
+    at_zero = pd.Series(ages == 0).groupby(words).all()
+    return STARTS | ENDS | set(at_zero.index[at_zero])
+
+
+def _openings(
+    table: Table, event: str, codes: np.ndarray, ages: np.ndarray, failed: np.ndarray
+) -> np.ndarray:
+    """Mark the rows that begin a unit's observation: at age 0, or with a code for that alone."""
+    by_unit, words = pd.Series(ages).groupby(codes), words_of(table.cells(event))
+    is_first = ~failed & (ages == by_unit.transform("min")) & (ages < by_unit.transform("max"))
+    only_first = is_first.groupby(words).transform("all") & (words[~failed].nunique() > 1)
+    opening = (words.isin(STARTS) & ~failed) | (is_first & (only_first | (ages == 0)))
+    problem = "observation can begin only once, before the unit's other rows. Correct it."
+    is_late = ages > by_unit.transform("min")
+    table.refuse(opening & (is_late | (opening.groupby(codes).cumsum() > 1)), event, problem)
+    if opening.any():
+        meaning = f"{listed(table.cells(event)[opening].unique())} in a unit's first row"
+        table.tell(f"{meaning} gives the age at which its observation began.")
+    return opening.to_numpy()
+
+
+def _closings(
+    table: Table, event: str, codes: np.ndarray, ages: np.ndarray, closing: np.ndarray
+) -> np.ndarray:
+    """Return each row's unit's end of observation."""
+    number = np.bincount(codes, closing)[codes]
+    problem = (
+        "each unit needs exactly one row with event 0, at its age when observation ended. Or name "
+        'a column of those ages as end="NAME".'
     )
+    unclear = (number == 0) | ((number > 1) & closing)
+    (table.ask if unclear.mean() > 0.5 else table.refuse)(unclear, event, problem)
+    return np.bincount(codes, ages * closing)[codes]
 
 
-def _ages_and_ends(
-    table: Table,
-    codes: np.ndarray,
-    time: str,
-    event: str | None,
-    end: str | None,
-    failure_code: str | int | None,
+def _with_ends(
+    table: Table, codes: np.ndarray, time: str, end: str | None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return each row's age, whether it is a failure, and its unit's end of observation."""
-    if event is not None:
-        ages, failed = read_ages(table, time), read_failures(table, event, failure_code)
-        if end is not None:
-            return ages, failed, _per_unit(table, codes, end)
-        closing = np.bincount(codes, ~failed)[codes]
-        problem = "each unit needs exactly one row with event 0, at its age when observation ended."
-        table.refuse((closing == 0) | ((closing > 1) & ~failed), event, problem)
-        return ages, failed, np.bincount(codes, ages * ~failed)[codes]
     if end is None:
         raise DataError(
             f"{table.name} does not say how long each unit was watched. Name a column of ages as "

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from companion.records.base import Records
-from companion.records.codes import (
-    read_flags,
-)
+from companion.records.codes import read_flags
 from companion.records.covariates import Covariates
 from companion.records.files import Source, open_table
 from companion.records.labels import read_labels
 from companion.records.numerals import read_numbers
 from companion.records.parts import account, assign_parts, named
+from companion.records.rows import Where, read_rows
+from companion.records.table import Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,6 +76,8 @@ def read_inspections(
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    where: Where = None,
+    skip_bad_rows: bool = False,
 ) -> Inspections:
     """Read and check a table with a row for each inspection of each section of track.
 
@@ -84,7 +86,7 @@ def read_inspections(
 
     Parameters
     ----------
-    source : path or pandas.DataFrame
+    source : path or frame
     area : str
         Areas have their own measurement noise.
     segment : str
@@ -100,7 +102,7 @@ def read_inspections(
         The number of tampings since its renewal, or since the records began.
     renewed : str
         1 for renewed track, and 0 for old.
-    sheet, encoding, decimal : optional
+    where, skip_bad_rows, sheet, encoding, decimal : optional
         As in :func:`read_lifetimes`.
 
     Returns
@@ -110,7 +112,7 @@ def read_inspections(
     Raises
     ------
     DataError
-        For any cell that cannot be used. No row is ever dropped.
+        For any cell that cannot be used. No row is dropped unasked.
 
     Examples
     --------
@@ -124,24 +126,30 @@ def read_inspections(
     table = open_table(source, columns.values(), sheet, encoding, decimal)
     columns |= {keyword: name for keyword, name in optional.items() if table.has(name)}
     assign_parts(table, columns)
-    ones = np.ones(len(table), np.int64)
+    return read_rows(table, lambda rows: _read(rows, columns), where, skip_bad_rows)
 
-    areas = read_labels(table, area) if "area" in columns else ones
-    segments = read_labels(table, segment) if "segment" in columns else ones
+
+def _read(table: Table, columns: dict[str, str]) -> Inspections:
+    ones = np.ones(len(table), np.int64)
+    areas, segments, sections = (
+        read_labels(table, columns[x]) if x in columns else ones
+        for x in ("area", "segment", "section")
+    )
     if len(set(zip(areas, segments, strict=True))) > len(set(segments)):
         segments = _joined(areas, segments)
-    sections, values, traffic = (
-        read_labels(table, section),
-        read_numbers(table, value),
-        read_numbers(table, tonnage),
+    values, traffic, counts = (
+        read_numbers(table, columns[x]) if x in columns else 0 * ones
+        for x in ("value", "tonnage", "tampings")
     )
-    table.refuse(values < 0, value, "a standard deviation cannot be negative. Remove a missed run.")
     table.refuse(
-        traffic < 0, tonnage, "this cannot be negative. Give the traffic since the last work."
+        values < 0, columns["value"], "a standard deviation cannot be negative. Correct it."
     )
-    counts = read_numbers(table, tampings) if "tampings" in columns else 0 * ones
+    problem = "this cannot be negative. Give the traffic since the last work."
+    table.refuse(traffic < 0, columns["tonnage"], problem)
     problem = "this must be a whole number from 0 to 1,000: the tampings since renewal."
-    table.refuse((counts < 0) | (counts % 1 != 0) | (counts > 1000), tampings, problem)
+    table.refuse(
+        (counts < 0) | (counts % 1 != 0) | (counts > 1000), columns.get("tampings"), problem
+    )
     problem = "this is not a yes or a no. Write 1 for renewed track and 0 for old."
     return Inspections(
         source=table.name,
@@ -153,7 +161,9 @@ def read_inspections(
         value=values,
         tonnage=traffic,
         tampings=counts.astype(np.int64),
-        renewed=read_flags(table, renewed, problem) if "renewed" in columns else ones == 0,
+        renewed=read_flags(table, columns["renewed"], problem)
+        if "renewed" in columns
+        else ones == 0,
         reading=account(table),
     )
 

@@ -11,10 +11,11 @@ import pandas as pd
 
 from companion.checks import listed
 from companion.records.decoding import CODE_PAGES, is_certain, is_garbled
-from companion.records.layout import TOTALS
 from companion.records.numerals import is_number, read_numerals
 from companion.records.table import Table
+from companion.records.totals import TOTALS
 
+HARMLESS = "No number depends on it."
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _NO_FRACTION = re.compile(r"^(-?[0-9]+)\.0+$")
 _CODE = re.compile(r"^[-+]?0\d|^\+|[eE](?![-+]\d\d$)")  # 07 and 1E5 are names, not numbers
@@ -50,10 +51,10 @@ def _spellings(table: Table, column: str, distinct: np.ndarray, codes: np.ndarra
     words = [unicodedata.normalize("NFC", str(x)).replace("\xa0", " ").strip() for x in distinct]
     if table.encoding_guessed:
         problem = f"the file is not UTF-8, and this does not look Western. {CODE_PAGES}"
-        table.refuse(np.array(list(map(is_garbled, words)))[codes], column, problem)
+        table.ask(np.array(list(map(is_garbled, words)))[codes], column, problem)
         if doubtful := [word for word in words if not is_certain(word)]:
             problem = f"the file is not UTF-8, so the spelling of {listed(doubtful, 3)} is a guess."
-            table.warn(column, f"{problem} No number depends on it. {CODE_PAGES}")
+            table.warn(column, f"{problem} {HARMLESS} {CODE_PAGES}")
     return words
 
 

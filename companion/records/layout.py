@@ -4,17 +4,21 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Collection, Hashable
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import pandas as pd
 
 from companion.checks import DataError, DataWarning, listed
 from companion.records import limits
+from companion.records.vocabulary import UNITS
 
-Rows: TypeAlias = dict[int, list[Any]]  # those with content, by their number in the file
+Cell: TypeAlias = str | float
+Rows: TypeAlias = dict[int, list[Cell]]  # those with content, by their number in the file
 
 OPENING_ROWS = 100  # the header is among these
-TOTALS = re.compile(r"(grand |sub-?)?totals?:?|sum:?|summe|gesamt|totale|totaal", re.IGNORECASE)
+_BRACKETED = re.compile(r"[(\[].*[)\]]|-")
+_SENTENCE = re.compile(r"^[*#]|: |\S+ \S+ \S+ \S+")
+_AMOUNT = re.compile(r"[-+<>≤≥=\s]*[.,]?\d(?!\d*\) )")  # but not a footnote's "1) "
 _NUMBER = re.compile(r"[-+]?[.,]?\d")
 
 
@@ -23,7 +27,7 @@ def plain(name: Hashable) -> str:
     return "".join(unicodedata.normalize("NFKC", str(name)).replace("_", " ").casefold().split())
 
 
-def count_names(cells: list[Any], names: Collection[str]) -> int:
+def count_names(cells: list[Cell], names: Collection[str]) -> int:
     """Count the names that are among a row's cells."""
     found = set(map(plain, cells))
     return sum(plain(name) in found for name in names)
@@ -41,46 +45,80 @@ def find_header(rows: Rows, names: Collection[str]) -> int:
     return next(line for line in opening if filled[line] >= usual)
 
 
-def tabulate(rows: Rows, names: Collection[str], source: str) -> tuple[pd.DataFrame, list[str]]:
-    """Return the rows below the header, and sentences on what was passed over."""
+def tabulate(
+    rows: Rows, names: Collection[str], source: str
+) -> tuple[pd.DataFrame, int, list[str]]:
+    """Return the records, how many columns the header spans, and what was passed over."""
     if not rows:
         raise DataError(f"{source} is empty: it needs a header and a row per record.")
     top, width = find_header(rows, names), max(map(len, rows.values()))
-    limits.check_size(source, width, limits.MAX_COLUMNS, "columns")
-    limits.check_size(source, width * len(rows), limits.MAX_CELLS, "cells")
+    limits.check_table(source, len(rows), width)
     titles, lines = [line for line in rows if line < top], [line for line in rows if line > top]
+    repeats = [line for line in lines if rows[line] == rows[top]]
+    units = [line for line in lines[:1] if _is_units(rows[line])]
+    notes = _notes(rows, lines)
+    lines = sorted(set(lines) - {*repeats, *units, *notes})
     header = [str(name) for name in rows[top]] + [""] * (width - len(rows[top]))
     body = [row if len(row := rows[n]) == width else row + [""] * (width - len(row)) for n in lines]
     frame = pd.DataFrame(body, index=lines, columns=range(width), dtype=object)
     kept = [place for place, name in enumerate(header) if name or frame[place].ne("").any()]
     frame = frame[kept].set_axis([header[k] or f"(column {k + 1})" for k in kept], axis=1)
-    if lines:
-        _refuse_totals(frame, source)
-        if alike := [line for line in titles if _kinds(rows[line]) == _kinds(rows[lines[0]])]:
-            warnings.warn(
-                f"{source}: line {alike[0]} looks like a record, but is above the column names on "
-                f"line {top}, so it is not read. If it is one, move it below them.",
-                DataWarning,
-                stacklevel=4,
-            )
-    where = f"line{'s' * (len(titles) > 1)} {listed(titles)}"
+    if lines and (alike := [x for x in titles if _kinds(rows[x]) == _kinds(rows[lines[0]])]):
+        warnings.warn(
+            f"{source}: line {alike[0]} looks like a record, but is above the column names on "
+            f"line {top}, so it is not read. If it is one, move it below them.",
+            DataWarning,
+            stacklevel=4,
+        )
+
+    def quoted(some: list[int]) -> str:
+        texts = [str(cell)[:60] for line in some for cell in rows[line] if cell != ""]
+        return f"{_lines(some)}, with {listed(texts, 6)}"
+
     passed_over = {
-        f"Title rows passed over, above the column names: {where}.": titles,
+        f"Title rows passed over, above the column names: {_lines(titles)}.": titles,
+        f"A row of units was passed over: {quoted(units)}.": units,
+        f"Repeats of the column names passed over: {_lines(repeats)}.": repeats,
+        f"Notes passed over, below the records: {quoted(notes)}.": notes,
         f"Empty rows passed over: {max(rows) - len(rows)}.": max(rows) > len(rows),
         f"Empty columns passed over: {width - len(kept)}.": width > len(kept),
     }
-    return frame, [sentence for sentence, holds in passed_over.items() if holds]
+    named = sum(place < len(rows[top]) for place in kept)
+    return frame, named, [sentence for sentence, holds in passed_over.items() if holds]
 
 
-def _kinds(cells: list[Any]) -> list[str]:
+def _lines(lines: list[int]) -> str:
+    return f"line{'s' * (len(lines) > 1)} {listed(lines)}"
+
+
+def _kinds(cells: list[Cell]) -> list[str]:
     return ["" if x == "" else "number" if _NUMBER.match(str(x)) else "text" for x in cells]
 
 
-def _refuse_totals(frame: pd.DataFrame, source: str) -> None:
-    """Look in every column, as the word is often in one that is not read."""
-    for place, cell in enumerate(frame.iloc[-1]):
-        if TOTALS.fullmatch(str(cell)) and frame.iloc[:, place].eq(cell).sum() == 1:
-            raise DataError(
-                f"{source}, row {len(frame)} (line {frame.index[-1]}), value {cell}: this looks "
-                "like a row of totals. Remove it, or reword that cell if it is a record."
-            )
+def _is_units(cells: list[Cell]) -> bool:
+    texts = [str(cell).casefold() for cell in cells if cell != ""]
+    in_brackets = all(map(_BRACKETED.fullmatch, texts))
+    # A single letter may as well be a record's code, such as S for suspended.
+    units = [x for x in texts if x.strip("()[].") in UNITS]
+    named = any(len(x) > 1 or x == "h" or texts == units for x in units)
+    return "number" not in _kinds(cells) and (in_brackets or named)
+
+
+def _notes(rows: Rows, lines: list[int]) -> list[int]:
+    """Find the closing lines that hold words alone, and begin as no record does."""
+    end = len(lines)
+    while end > 1 and _is_prose(rows[lines[end - 1]]):
+        end -= 1
+    for place in range(end, len(lines)):
+        texts = [str(cell) for cell in rows[lines[place]] if cell != ""]
+        is_apart = lines[place] > lines[place - 1] + 1 and " " in " ".join(texts)
+        if is_apart or (len(texts) == 1 and _SENTENCE.search(texts[0])):
+            return lines[place:]
+    return []
+
+
+def _is_prose(cells: list[Cell]) -> bool:
+    """Say whether a line has no number, or is a caption with one, as in "Printed:", "3 May"."""
+    first, *rest = (str(cell) for cell in cells if cell != "")
+    is_caption = len(rest) < 2 and first[0].isalpha() and (first[-1] == ":" or ": " in first)
+    return is_caption or not any(_AMOUNT.match(text) for text in (first, *rest))

@@ -1,24 +1,25 @@
 """Lives of units that are replaced, not repaired, when they fail."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from companion.checks import DataError, listed
+from companion.records import limits, traps
+from companion.records.ages import read_ages
 from companion.records.base import Records, without_failures
-from companion.records.codes import (
-    event_column,
-    read_failures,
-    warn_of_unused_censoring,
-)
+from companion.records.codes import Codes, event_column, read_failures, words_of
 from companion.records.covariates import Covariates
 from companion.records.files import Source, open_table
 from companion.records.labels import read_labels
-from companion.records.lives import ends_from_ages, ends_from_dates
-from companion.records.numerals import read_ages, read_numbers
+from companion.records.lives import Ends, ends_from_ages, ends_from_dates, in_service
+from companion.records.numerals import read_numbers
 from companion.records.parts import account, assign_parts, named
+from companion.records.rows import Where, read_rows
+from companion.records.table import Table
+from companion.records.vocabulary import PLANNED
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +47,9 @@ class Lifetimes(Records):
     entry: np.ndarray
     count: np.ndarray
     _labelled: bool
+    # The units that run now, which a fit saved without these takes to be all that did not fail.
+    _running: np.ndarray | None = field(default=None, metadata={"later": True})
+    _unaged: int = field(default=0, metadata={"later": True})  # more of them, with no row
 
     @property
     def failed(self) -> np.ndarray:
@@ -74,18 +78,43 @@ class Lifetimes(Records):
                 "only the prior limits the shape. If the ages are rounded, or are those of an "
                 "inspection, give each failure's window with time_upper."
             ]
+        if ((self.time == self.entry) & self.failed).all():
+            return [
+                f"Every unit in {self.source} had failed by its first inspection. That shows only "
+                "that lives are shorter than those ages, so the result rests on the prior. Add the "
+                "units that were found working, or inspect earlier."
+            ]
         return without_failures(self.source, self._failures())
+
+    def _remarks(self) -> list[str]:
+        # A complete test has no survivor either, so this is no warning.
+        return [traps.NO_SURVIVOR] * bool(self.failed.all())
+
+    def _failure_rows(self) -> np.ndarray:
+        return self.failed
+
+    def _in_service(self) -> np.ndarray:
+        return ~self.failed if self._running is None else self._running
 
     def _one_by_one(self) -> Self:
         """Write a grouped row once per life. Unlabelled copies are numbered after the last row."""
         if (self.count == 1).all():
             return self
+        self._check_total()
         copies = np.repeat(np.arange(len(self)), self.count - 1)
         single = self._take(np.concatenate([np.arange(len(self)), copies]))
         unit = single.unit
         if not self._labelled:
             unit = np.concatenate([self.unit, self.unit.max() + 1 + np.arange(len(copies))])
         return replace(single, unit=unit, count=np.ones(len(single), np.int64))
+
+    def _check_total(self) -> None:
+        remedy = (
+            "A frailty, a comparison of models and a report take them one by one. Check the column "
+            "of counts, or fit WeibullPH() in Python, which takes grouped rows as they are."
+        )
+        total = int(self.count.sum(dtype=float))
+        limits.check_size(self.source, total, limits.MAX_ROWS, "lives in its counts", remedy)
 
     def __repr__(self) -> str:
         kinds = {
@@ -111,7 +140,7 @@ def read_lifetimes(
     count: str | None = None,
     unit: str | None = None,
     covariates: str | Sequence[str] | None = None,
-    failure_code: str | int | None = None,
+    failure_code: Codes = None,
     installed: str | None = None,
     removed: str | None = None,
     as_of: str | None = None,
@@ -119,15 +148,19 @@ def read_lifetimes(
     sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    where: Where = None,
+    skip_bad_rows: bool = False,
 ) -> Lifetimes:
     """Read and check a table with one row per life, or per group of like lives.
 
     Parameters
     ----------
-    source : path or pandas.DataFrame
-        A CSV, TSV or xlsx file, or a frame. The other arguments name its columns.
+    source : path or frame
+        A CSV, TSV, xlsx, xls, ods or Parquet file, or a pandas, polars or Arrow table. The other
+        arguments name its columns.
     time : str
-        The age at failure, or at the last sight of a working unit.
+        The age at failure, or at the last sight of a working unit. Cells may have a unit, as in
+        "2070 h" or "2070:30". Durations are read in days. ">2070" is a unit still working.
     event : str, optional
         Whether the unit failed or is still working: 1/0, yes/no, true/false, F/S or
         failed/suspended. By default the column "event", if there is one; otherwise every row is a
@@ -145,9 +178,9 @@ def read_lifetimes(
     covariates : list of str, optional
         Column names or formula terms, such as ``"log(speed)"``, ``"speed:feed"``,
         ``"I(speed**2)"`` or ``"C(line)"``. A text column is a category.
-    failure_code : str or int, optional
-        The value of ``event`` that means a failure. It is needed for codes such as 1/2, and for
-        yes and no under a name such as "censored".
+    failure_code : str, int or list, optional
+        The values of ``event`` that mean a failure; an empty cell then means none. It is needed
+        for codes such as 1/2, and for yes and no under a name such as "censored".
     installed, removed : str, optional
         Columns of dates, in place of ``time``. Lives, and ``entry``, are then in days. A removal
         is a failure unless ``event`` says otherwise.
@@ -161,6 +194,10 @@ def read_lifetimes(
         The code page of a text file that is not Unicode, such as "cp1250". By default Western.
     decimal : {".", ","}, optional
         The decimal mark. Needed if no number shows whether 1,234 is above a thousand.
+    where : dict, optional
+        Read only the rows in which each of these columns has this value, or one of this list.
+    skip_bad_rows : bool
+        Whether to leave out the rows that cannot be used. ``reading`` counts them by reason.
 
     Returns
     -------
@@ -169,7 +206,12 @@ def read_lifetimes(
     Raises
     ------
     DataError
-        For any cell that cannot be used. No row is ever dropped.
+        Listing every kind of cell that cannot be used. No row is dropped unasked.
+
+    Warns
+    -----
+    DataWarning
+        If the values suggest that the table means something else than was understood.
 
     Examples
     --------
@@ -193,38 +235,83 @@ def read_lifetimes(
     table = open_table(source, columns.values(), sheet, encoding, decimal)
     event = event_column(table, event, failure_code)
     assign_parts(table, columns | named(event=event))
-    failed = None if event is None else read_failures(table, event, failure_code)
-    if installed is None or removed is None:
-        lower, upper = ends_from_ages(table, time, time_upper, event, failed)
-    else:
-        lower, upper = ends_from_dates(table, installed, removed, as_of, date_order, failed)
-    if not (censoring_given := event is not None or time_upper is not None) and not dates:
-        table.tell("Every row counts as a failure.")
-    start = np.zeros(len(table))
-    if entry is not None:
-        start = read_ages(table, entry)
-        table.refuse(
-            (start > lower) | (start == upper),
-            entry,
-            "observation must begin before the life ends. Give it as an age since new, in the "
-            "same unit as the lives.",
+
+    def read(table: Table) -> Lifetimes:
+        failed = None if event is None else read_failures(table, event, failure_code)
+        if installed is None or removed is None:
+            ends = ends_from_ages(table, time, time_upper, event, failed)
+        else:
+            ends = ends_from_dates(table, installed, removed, as_of, date_order, failed)
+        ends, start = _entries(table, entry, ends)
+        lives, failed = _counts(table, count), np.isfinite(ends.upper)
+        labels = table.numbers if unit is None else read_labels(table, unit)
+        planned = False if event is None else words_of(table.cells(event)).isin(PLANNED).to_numpy()
+        running = in_service(ends, start, labels, np.broadcast_to(planned, len(table)))
+        rows = _informative(table, ends, lives)
+        table = table.keep(rows)
+        traps.refuse_hindsight_gaps(table, covariates, failed[rows])
+        records = Lifetimes(
+            source=table.name,
+            unit=labels[rows],
+            covariates=Covariates.read(table, covariates),
+            time=ends.lower[rows],
+            time_upper=ends.upper[rows],
+            entry=start[rows],
+            count=lives[rows],
+            _labelled=unit is not None,
+            _running=running[rows],
+            _unaged=int(lives[running & ~rows].sum()),
         )
-    lives = np.ones(len(table))
-    if count is not None:
-        lives = read_numbers(table, count)
-        problem = "a count of units must be a whole number of at least 1. Remove a row of none."
-        table.refuse((lives < 1) | (lives % 1 != 0) | (lives > 2**53), count, problem)
-    labels = np.arange(1, len(table) + 1) if unit is None else read_labels(table, unit)
-    terms = Covariates.read(table, covariates)
-    warn_of_unused_censoring(table, censoring_given=censoring_given)
-    return Lifetimes(
-        source=table.name,
-        unit=labels,
-        covariates=terms,
-        time=lower,
-        time_upper=upper,
-        entry=start,
-        count=lives.astype(np.int64),
-        _labelled=unit is not None,
-        reading=account(table),
+        is_told = event is not None or time_upper is not None or not (dates or failed.all())
+        if not (is_told or dates):
+            table.tell("Every row counts as a failure.")
+        if failed.all():
+            table.tell(traps.NO_SURVIVOR)
+        if event is not None and failure_code is None:
+            traps.check_flag(table, event, records.time, records.failed)
+        if not (failed.all() and entry is None and traps.log_begins_late(table, ends)):
+            traps.warn_of_unused_censoring(table, records.time, is_told, failed.all())
+        if count is None:
+            traps.warn_of_unused_counts(table, records.to_frame().iloc[:, 1:], records.failed)
+        traps.warn_of_hindsight(table, records.covariates.raw, records.failed)
+        return replace(records, reading=account(table))
+
+    return read_rows(table, read, where, skip_bad_rows, event or removed or time_upper)
+
+
+def _entries(table: Table, column: str | None, ends: Ends) -> tuple[Ends, np.ndarray]:
+    """Also move a failure "before the first check" to after the unit came under observation."""
+    if column is None:
+        return ends, np.zeros(len(table))
+    start = read_ages(table, column)
+    is_first = (ends.lower == 0) & (start > 0) & (start < ends.upper) & np.isfinite(ends.upper)
+    if is_first.any():
+        table.tell("A failure before the first inspection is taken to follow the unit's entry.")
+    ends = ends._replace(lower=np.where(is_first, start, ends.lower))
+    table.refuse(
+        (start > ends.lower) | (start == ends.upper),
+        column,
+        "observation must begin before the life ends. Give it as an age since new, in the "
+        "same unit as the lives.",
     )
+    return ends, start
+
+
+def _counts(table: Table, column: str | None) -> np.ndarray:
+    if column is None:
+        return np.ones(len(table), np.int64)
+    lives = read_numbers(table, column)
+    problem = "a count of units must be a whole number of 0 or more. Correct it."
+    table.refuse((lives < 0) | (lives % 1 != 0) | (lives > 2**53), column, problem)
+    return lives.astype(np.int64)
+
+
+def _informative(table: Table, ends: Ends, lives: np.ndarray) -> np.ndarray:
+    """Mark the rows that add to a likelihood, and tell of the others."""
+    unaged = (ends.lower == 0) & np.isinf(ends.upper)
+    for rows, what in ((unaged, "working units of age 0"), (lives == 0, "no units")):
+        if rows.any():
+            table.tell(f"Rows of {what}, which add nothing to a fit, passed over: {rows.sum():,}.")
+    if not (rows := ~unaged & (lives > 0)).any():
+        raise DataError(f"{table.name} has no unit with an age above 0. Check the column of ages.")
+    return rows

@@ -48,13 +48,6 @@ def read_numbers(table: Table, column: str, *, empty: float | None = None) -> np
     return values
 
 
-def read_ages(table: Table, column: str, *, empty: float | None = None) -> np.ndarray:
-    """Parse times since new, which cannot be negative."""
-    values = read_numbers(table, column, empty=empty)
-    table.refuse(values < 0, column, "a time cannot be negative. Give the age since new.")
-    return values
-
-
 def read_numerals(table: Table, column: str) -> np.ndarray:
     """Return each number as text with a decimal point, and None for any other cell."""
     codes, distinct = pd.factorize(table.cells(column).to_numpy(object))
@@ -78,7 +71,7 @@ def _mark_of_file(table: Table, column: str, marked: list[str]) -> str:
     if doubtful:
         point, comma = (_standard(doubtful[0], mark) for mark in ".,")
         problem = f'this is {point} with decimal="." and {comma} with decimal=",". Say which.'
-        table.refuse(table.cells(column).isin(doubtful), column, problem)
+        table.ask(table.cells(column).isin(doubtful), column, problem)
     return "."
 
 

@@ -1,82 +1,184 @@
-"""Covariate terms as a formula that can only do arithmetic on columns."""
+"""Covariate terms as a formula that can only do arithmetic on columns.
 
-import ast
+formulaic evaluates Python, so it never sees a user's text. A term is cut into tokens here and
+written again from names that we generate, our own functions' names and a few operators.
+"""
+
 import math
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from companion.checks import DataError, listed
 from companion.records import limits
 from companion.records.table import Table
 
+if TYPE_CHECKING:
+    from formulaic import ModelSpec, SimpleFormula
+
 FUNCTIONS = ("log", "log2", "log10", "exp", "sqrt", "abs", "center", "scale", "I", "C")
-_SYNTAX = (ast.Expression, ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop, ast.Load)
-_QUOTED = re.compile(r"`([^`]*)`")
+_NOT_IN_FORMULAIC = {"sqrt": np.sqrt, "abs": np.abs}
+_TOKEN = re.compile(
+    r"`(?P<quoted>[^`]*)`"
+    r"|(?P<number>(?:[0-9][0-9_]*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)(?![\w.])"
+    r"|(?P<call>[\w.]+)\("
+    r"|(?P<name>[\w.]+)"
+    r"|(?P<operator>%in%|\*\*|//|[-+*/%:^(){},])"
+    r"|(?P<other>\S)"
+)
+_ALIAS = re.compile(r"_[ckl]\d+(?:_\d+)?_")  # of a column, a constant or a level
+_HIGHEST_ORDER = 6  # of (a + b)**n, whose expansion grows exponentially
 
 
-def parse_terms(terms: Sequence[str], table: Table) -> tuple[Any, list[str], set[str]]:
-    """Return the formula, the columns that it reads, and those that ``C()`` makes categories."""
-    from formulaic import Formula
-    from formulaic.errors import FormulaicError
+@dataclass(eq=False)
+class Terms:
+    """Parsed terms. Once they have made a design, they remember its levels and centres."""
 
-    quoted = [f"`{term}`" if table.has(term) else term for term in terms]
-    try:
-        formula: Any = Formula(" + ".join(["1", *quoted]), _ordering="none")
-        factors = [factor for term in formula for factor in term.factors]
-    except (FormulaicError, SyntaxError, AttributeError, TypeError):
-        raise DataError(
-            f"The covariates {listed(terms)} are not all columns of {table.name} or formula "
-            f"terms such as 'log(speed)'. Its columns are {listed(table.frame.columns)}."
-        ) from None
-    if not factors or factors[0].expr != "1":
-        raise DataError("The covariates cannot remove the intercept: it is the model's rate.")
-    columns: list[str] = []
-    categories: set[str] = set()
-    for factor in factors:
-        if factor.eval_method.value == "lookup":
-            columns.append(factor.expr)
-        elif factor.eval_method.value == "python":
-            columns += (read := _columns_in(factor.expr))
-            if factor.expr.startswith("C("):
-                categories.update(read)
-    return formula, list(dict.fromkeys(columns)), categories
+    formula: "SimpleFormula | ModelSpec" = field(init=False)
+    columns: dict[str, str] = field(default_factory=dict)  # by alias, as are the next two
+    constants: dict[str, float] = field(default_factory=dict)
+    quoted: set[str] = field(default_factory=set)
+    categories: set[str] = field(default_factory=set)  # the columns inside C()
 
+    @classmethod
+    def parse(cls, terms: Sequence[str], table: Table) -> "Terms":
+        """Take each term as a column's name if the table has one such, or else as a formula."""
+        from formulaic import SimpleFormula
+        from formulaic.errors import FormulaicError
+        from formulaic.parser import DefaultFormulaParser
 
-def check_levels(formula: Any, raw: pd.DataFrame, table: Table) -> None:
-    """Refuse a term with too many levels, before its design takes up the memory."""
-    levels = {name: len(x.cat.categories) for name, x in raw.select_dtypes("category").items()}
-    remedy = "Group them, or leave it out if it names the units."
-    for term in formula:
-        columns: list[str] = []
-        for factor in term.factors:
-            is_code = factor.eval_method.value == "python"
-            columns += _columns_in(factor.expr) if is_code else [factor.expr]
-        size = math.prod([levels[name] for name in columns if name in levels])
-        source = f"{table.name}: the covariate {str(term)!r}"
-        limits.check_size(source, size, limits.MAX_LEVELS, "levels", remedy)
+        self = cls()
+        written = [
+            self._column(term) if table.has(term) else " ".join(self._rewritten(term, table))
+            for term in terms
+        ]
+        try:
+            parsed = DefaultFormulaParser().get_terms(" + ".join(["1", *written]))
+            self.formula = SimpleFormula(list(parsed.root), _ordering="none")
+        except (FormulaicError, SyntaxError, AttributeError, TypeError, RecursionError):
+            raise _not_a_term(terms, table) from None
+        factors = [factor.expr for term in self.formula for factor in term.factors]
+        if factors[:1] != ["1"]:
+            raise DataError("The covariates cannot remove the intercept: it is the model's rate.")
+        self.columns = {x: self.columns[x] for x in self._aliases_in(" ".join(factors))}
+        within_c = " ".join(factor for factor in factors if factor.startswith("C("))
+        self.categories = {self.columns[alias] for alias in self._aliases_in(within_c)}
+        return self
 
+    def _rewritten(self, term: str, table: Table) -> Iterator[str]:
+        """Yield the tokens that stand for a term's own."""
+        is_code, previous = [False], ""  # for each open bracket: whether it holds arithmetic
+        for token in _TOKEN.finditer(term):
+            kind = token.lastgroup or "other"
+            text = token[kind]
+            if kind == "call" and text in FUNCTIONS:
+                is_code.append(True)
+                yield f"{FUNCTIONS[FUNCTIONS.index(text)]}("
+            elif kind == "name" and is_code[-1] and text in ("True", "False"):
+                yield repr(text == "True")
+            elif kind == "name":
+                yield self._column(text)
+            elif kind == "quoted":
+                self.quoted.add(alias := self._column(text))
+                yield alias
+            elif kind == "number":
+                yield self._number(text, is_code[-1], is_power=previous in ("**", "^"))
+            elif kind == "operator":
+                if text in "({":
+                    is_code.append(is_code[-1] or text == "{")
+                elif text in ")}" and len(is_code) > 1:
+                    is_code.pop()
+                yield text
+            else:
+                raise _not_a_term([term], table)
+            previous = previous if text == "(" else text
 
-def _columns_in(expression: str) -> list[str]:
-    """List the columns of an expression, refusing anything but arithmetic."""
-    columns = _QUOTED.findall(expression)
-    nodes = list(ast.walk(ast.parse(_QUOTED.sub("1", expression), mode="eval")))
-    called = [node.func for node in nodes if isinstance(node, ast.Call)]
-    for node in nodes:
-        if node in called:
-            allowed = isinstance(node, ast.Name) and node.id in FUNCTIONS
-        elif isinstance(node, ast.Name):
-            columns.append(node.id)
-            allowed = True
-        elif isinstance(node, ast.Constant):
-            allowed = isinstance(node.value, int | float)
-        else:
-            allowed = isinstance(node, (*_SYNTAX, ast.Call))
-        if not allowed:
+    def _column(self, name: str) -> str:
+        known = (alias for alias, column in self.columns.items() if column == name)
+        self.columns[alias := next(known, f"_c{len(self.columns)}_")] = name
+        return alias
+
+    def _number(self, text: str, is_code: bool, *, is_power: bool) -> str:
+        digits = text.replace("_", "")
+        value = int(digits) if digits.isdigit() and len(digits) < 300 else float(digits)
+        if not is_code:
+            return repr(min(value, _HIGHEST_ORDER) if is_power else value)
+        known = (alias for alias, each in self.constants.items() if repr(each) == repr(value))
+        self.constants[alias := next(known, f"_k{len(self.constants)}_")] = value
+        return alias
+
+    def _aliases_in(self, text: str) -> list[str]:
+        return [alias for alias in _ALIAS.findall(text) if alias in self.columns]
+
+    def check_levels(self, raw: pd.DataFrame, source: str) -> None:
+        """Refuse a term with too many levels, before its design takes up the memory."""
+        sizes = {name: len(x.cat.categories) for name, x in raw.select_dtypes("category").items()}
+        for term in map(str, self.formula):
+            size = math.prod(sizes.get(self.columns[x], 1) for x in self._aliases_in(term))
+            what = f"{source}: the covariate {self._shown(term, raw)!r}"
+            remedy = "Group them, or leave it out if it names the units."
+            limits.check_size(what, size, limits.MAX_LEVELS, "levels", remedy)
+
+    def evaluate(self, raw: pd.DataFrame, table: Table) -> tuple[np.ndarray, tuple[str, ...]]:
+        """Return the design, with no intercept, and its columns' names."""
+        from formulaic.errors import FormulaicError
+
+        data = {alias: _masked(raw[name], alias) for alias, name in self.columns.items()}
+        # As floats, constants overflow at once where whole numbers would run for ever.
+        context = _NOT_IN_FORMULAIC | {x: np.float64(value) for x, value in self.constants.items()}
+        try:
+            with np.errstate(all="ignore"):
+                matrix = self.formula.get_model_matrix(
+                    pd.DataFrame(data, raw.index), context=context, na_action="ignore"
+                )
+            design = np.ascontiguousarray(matrix.to_numpy(float)[:, 1:])
+        except (FormulaicError, TypeError, ValueError) as error:
             raise DataError(
-                f"The covariate {expression!r} may use only columns, numbers, arithmetic and "
-                f"the functions {listed(FUNCTIONS)}. Compute anything else as a new column."
+                f"{table.name}: a covariate cannot be computed. Check that its functions are "
+                f"applied to columns of numbers. {self._shown(str(error), raw)}"
+            ) from None
+        self.formula = matrix.model_spec
+        names = tuple(self._shown(name, raw) for name in matrix.columns[1:])
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise DataError(f"{table.name}: two covariates are called {twice[0]!r}. Rename one.")
+        for name, values in zip(names, design.T, strict=True):
+            problem = (
+                "the term is not finite here (the log of 0, say). Correct the value or the term."
             )
-    return columns
+            table.refuse(~np.isfinite(values), name, problem)
+        return design, names
+
+    def _shown(self, text: str, raw: pd.DataFrame) -> str:
+        """Put the user's words back in place of the aliases."""
+
+        def meaning(found: re.Match[str]) -> str:
+            alias, before, after = found[0], text[: found.start()], text[found.end() :]
+            if alias in self.constants:
+                return repr(self.constants[alias])
+            if alias not in self.columns:
+                column, level = alias[2:-1].split("_")
+                return str(raw[self.columns[f"_c{column}_"]].cat.categories[int(level)])
+            stands_alone = before[-1:] in ":" and after[:1] in ":["
+            name = self.columns[alias]
+            return f"`{name}`" if alias in self.quoted and not stands_alone else name
+
+        return _ALIAS.sub(meaning, text)
+
+
+def _masked(values: pd.Series, alias: str) -> pd.Series:
+    if not isinstance(values.dtype, pd.CategoricalDtype):
+        return values
+    levels = range(len(values.cat.categories))
+    return values.cat.rename_categories([f"_l{alias[2:]}{level}_" for level in levels])
+
+
+def _not_a_term(terms: Sequence[str], table: Table) -> DataError:
+    return DataError(
+        f"Among the covariates, {listed(terms)} is neither a column of {table.name} nor a term "
+        f"such as 'log(speed)'. A term may use only columns, numbers, arithmetic and the functions "
+        f"{listed(FUNCTIONS)}. The columns are {listed(table.frame.columns, 30)}."
+    )

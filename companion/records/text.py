@@ -1,7 +1,6 @@
 """Split delimited text into rows of trimmed cells."""
 
 import csv
-import io
 import re
 import warnings
 from collections.abc import Collection, Iterator
@@ -14,16 +13,18 @@ from companion.records.layout import OPENING_ROWS, Rows, count_names, find_heade
 ONE_COLUMN = "\0"  # a separator that no text holds
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "vertical bars"}
 _DECLARED = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _OPENING_CHARACTERS = 200_000
 
 
 def split_text(text: str, names: Collection[str], source: str) -> tuple[Rows, str]:
     """Return the rows, and the separator. ``names`` are columns that the header should have."""
-    limits.check_size(source, max(text.count("\n"), text.count("\r")) - 1, limits.MAX_ROWS, "rows")
+    lines = max(text.count("\n"), text.count("\r")) + (not text.endswith(("\n", "\r")))
+    limits.check_size(source, lines - 1, limits.MAX_ROWS, "rows")
     declared = _DECLARED.match(text)
     opening = text[:_OPENING_CHARACTERS]
     separator = declared[1] if declared else _separator(opening, names)
-    limits.check_size(source, text.count(separator), limits.MAX_CELLS, "cells or more")
+    limits.check_size(source, text.count(separator) + lines, limits.MAX_CELLS, "cells")
     rows: Rows = {}
     line = 0
     try:
@@ -37,13 +38,11 @@ def split_text(text: str, names: Collection[str], source: str) -> tuple[Rows, st
             line = end
     except csv.Error as error:
         raise DataError(f"{source}, line {line + 1}: {error}. Check the quotation marks.") from None
-    if rows:
-        _refuse_wide_rows(rows, names, source)
     return rows, separator
 
 
 def _records(text: str, separator: str, *, strict: bool) -> Iterator[tuple[int, list[str]]]:
-    lines = io.StringIO(text, newline="")
+    lines = (line[0] for line in _LINE.finditer(text))  # as StringIO would take four times the room
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
     return ((reader.line_num, [cell.strip() for cell in cells]) for cells in reader)
 
@@ -66,18 +65,6 @@ def _separator(opening: str, names: Collection[str]) -> str:
     merits = {separator: merit(separator) for separator in SEPARATORS}
     best = max(merits, key=merits.__getitem__)
     return best if merits[best][2] > 1 else ONE_COLUMN
-
-
-def _refuse_wide_rows(rows: Rows, names: Collection[str], source: str) -> None:
-    top = find_header(rows, names)
-    width = len(rows[top])
-    for line, cells in rows.items():
-        if len(cells) > width and line > top and any(cells[width:]):
-            raise DataError(
-                f"{source}, line {line}: {len(cells)} cells under a header of {width} on line "
-                f"{top}. Name every column, and quote any cell that holds the separator, such as "
-                "a number with a comma."
-            )
 
 
 def _warn_of_swallowed_rows(cells: list[str], separator: str, place: str) -> None:

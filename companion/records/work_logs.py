@@ -1,17 +1,17 @@
 """From a railway's dated inspections, work log and annual tonnage to the model's columns."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from companion.checks import DataError, DataWarning, listed, positive
+from companion.checks import DataError, listed, positive
 from companion.records.dates import one_date, read_dates
 from companion.records.files import Source, open_table
 from companion.records.labels import read_labels
 from companion.records.numerals import read_numbers
+from companion.records.rows import SKIPPED, Where, read_rows
 from companion.records.table import Table
 
 _PLACES = ("area", "segment", "section")
@@ -28,6 +28,8 @@ def inspections_from_logs(
     works_sheet: str | int | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    where: Where = None,
+    skip_bad_rows: bool = False,
 ) -> pd.DataFrame:
     """Work out each inspection's tonnage, tampings and state of renewal.
 
@@ -35,9 +37,9 @@ def inspections_from_logs(
 
     Parameters
     ----------
-    inspections : path or pandas.DataFrame
+    inspections : path or frame
         With the columns ``section``, ``date`` and ``value``, and perhaps ``area`` and ``segment``.
-    works : path or pandas.DataFrame
+    works : path or frame
         With the same columns of place, a ``date``, and ``work``: "tamping" or "renewal".
     annual_tonnage : float or dict
         The traffic in each year, or a dict of it by calendar year.
@@ -46,6 +48,9 @@ def inspections_from_logs(
         inspected before its first logged work.
     date_order, encoding, decimal : optional
         As in :func:`read_lifetimes`, for both tables.
+    where, skip_bad_rows : optional
+        As in :func:`read_lifetimes`. A condition holds for each table that has its column. A
+        warning counts the skipped rows.
     sheet, works_sheet : str or int, optional
         The sheets of ``inspections`` and of ``works``, which may be one workbook.
 
@@ -66,27 +71,58 @@ def inspections_from_logs(
     runs = open_table(inspections, ("section", "date", "value"), sheet, encoding, decimal)
     log = open_table(works, ("section", "date", "work"), works_sheet, encoding, decimal)
     places = [name for name in _PLACES if name == "section" or runs.has(name)]
-    labels = {name: read_labels(runs, name) for name in places}
-    found = _dated(runs, labels.values(), date_order)
+    conditions = dict(where or {})
+    of_log = {name: value for name, value in conditions.items() if log.has(name)}
+    of_runs = {name: x for name, x in conditions.items() if runs.has(name) or name not in of_log}
+    done = read_rows(log, lambda rows: _works(rows, places, date_order), of_log, skip_bad_rows)
+
+    def read(rows: Table) -> pd.DataFrame:
+        return _worn(rows, places, date_order, done, log.name, annual_tonnage, since)
+
+    return read_rows(runs, read, of_runs, skip_bad_rows)
+
+
+def _warn_of_skipped(table: Table) -> None:
+    """Say it aloud, since a plain frame has no reading to hold it."""
+    for sentence in table.sentences.values():
+        if sentence.startswith(SKIPPED):
+            table.warn(None, sentence)
+
+
+def _works(log: Table, places: list[str], date_order: str | None) -> pd.DataFrame:
+    """Return the works in order, each with the state in which it left its section."""
     done = _dated(log, [read_labels(log, name) for name in places], date_order)
     kinds = log.filled("work").astype(str).str.strip().str.casefold()
-    problem = 'this is not a known work. Write "tamping" or "renewal", or remove the row.'
+    problem = 'this is not a known work. Write "tamping" or "renewal".'
     log.refuse(~kinds.isin(["tamping", "renewal"]), "work", problem)
     done["tamping"] = kinds == "tamping"
     log.refuse(done.duplicated(), "date", "this work is listed twice. Remove one of the rows.")
-    if len(unknown := np.flatnonzero(~done["place"].isin(found["place"]))):
-        warnings.warn(
-            f"{log.name}: rows {listed(unknown + 1, 8)} are of sections that were never inspected, "
-            "so they change nothing. Check that both tables name the sections alike.",
-            DataWarning,
-            stacklevel=2,
-        )
+    _warn_of_skipped(log)
 
     # A tamping on the day of a renewal is part of it.
-    done = done.sort_values(["date", "tamping"], ascending=[True, False])
+    done = done.set_axis(log.numbers).sort_values(["date", "tamping"], ascending=[True, False])
     renewals = (~done["tamping"]).groupby(done["place"]).cumsum()
     done["tampings"] = done.groupby(["place", renewals])["tamping"].cumsum()
-    done = done.assign(renewed=renewals > 0, worked=done["date"]).drop(columns="tamping")
+    return done.assign(renewed=renewals > 0, worked=done["date"]).drop(columns="tamping")
+
+
+def _worn(
+    runs: Table,
+    places: list[str],
+    date_order: str | None,
+    done: pd.DataFrame,
+    log_name: str,
+    annual_tonnage: float | Mapping[int, float],
+    since: object,
+) -> pd.DataFrame:
+    labels = {name: read_labels(runs, name) for name in places}
+    found = _dated(runs, labels.values(), date_order)
+    if len(unknown := done.index[~done["place"].isin(found["place"])]):
+        runs.doubts.append(
+            f"{log_name}: rows {listed(sorted(unknown), 8)} are of sections that were never "
+            "inspected, so they change nothing. Check that both tables name the sections alike."
+        )
+    _warn_of_skipped(runs)
     ordered = found.reset_index().sort_values("date")
     merged = pd.merge_asof(ordered, done, on="date", by="place", allow_exact_matches=False)
     merged = merged.set_index("index").sort_index()
@@ -111,7 +147,7 @@ def inspections_from_logs(
 def _dated(table: Table, labels: Iterable[np.ndarray], order: str | None) -> pd.DataFrame:
     table.filled("date")
     places = ["/".join(map(str, parts)) for parts in zip(*labels, strict=True)]
-    return pd.DataFrame({"place": places, "date": read_dates(table, ["date"], order)[0]})
+    return pd.DataFrame({"place": places, "date": read_dates(table, ["date"], order)[0].middle})
 
 
 def _carried(annual: float | Mapping[int, float], dates: pd.Series) -> np.ndarray:

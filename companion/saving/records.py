@@ -23,8 +23,10 @@ def records_to(records: Records) -> "xr.Dataset":
     """Store the arrays by name, and the raw covariates by number, since any text may name one."""
     import xarray as xr
 
-    arrays, covariates, columns = records._arrays(), records.covariates, []
-    others = [each.name for each in fields(records) if each.name not in {*arrays, "covariates"}]
+    arrays, covariates, columns = records._columns(), records.covariates, []
+    # Fields that format 1 began without are kept apart, so that every release can open the file.
+    later = [each.name for each in fields(records) if each.metadata.get("later")]
+    others = [x.name for x in fields(records) if x.name not in {*arrays, *later, "covariates"}]
     for number, (name, values) in enumerate(covariates.raw.items()):
         is_category = isinstance(values.dtype, pd.CategoricalDtype)
         arrays[f"covariate_{number}"] = (values.cat.codes if is_category else values).to_numpy()
@@ -33,6 +35,7 @@ def records_to(records: Records) -> "xr.Dataset":
     about = {
         "kind": type(records).__name__,
         "details": {name: getattr(records, name) for name in others},
+        "later": {name: np.asarray(getattr(records, name)).tolist() for name in later},
         "terms": covariates.terms,
         "columns": columns,
     }
@@ -51,7 +54,10 @@ def records_from(stored: "xr.Dataset") -> Records:
             values if levels is None else pd.Categorical.from_codes(values, levels)
         )
     covariates = Covariates.rebuilt(raw, about["terms"])
-    records = _KINDS[about["kind"]](covariates=covariates, **arrays, **about["details"])
+    later = {
+        x: np.array(v) if isinstance(v, list) else v for x, v in about.get("later", {}).items()
+    }
+    records = _KINDS[about["kind"]](covariates=covariates, **arrays, **about["details"], **later)
     return replace(records, reading=tuple(records.reading))
 
 

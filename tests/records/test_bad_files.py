@@ -36,8 +36,8 @@ def archive(members):
 
 BAD = {
     "binary": (bytes(range(256)) * 9, "not a table of text"),
-    "xls": (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", r"old \.xls.*save it as \.xlsx"),
-    "ods": (archive({"content.xml": "<a/>"}), r"not an xlsx workbook.*save it as \.xlsx"),
+    "xls": (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", r"has a password.*save it as \.xlsx"),
+    "ods": (archive({"content.xml": "<a/>"}), r"not a workbook.*save it as \.xlsx"),
     "cut short": (workbook()[:900], "damaged"),
     "cut UTF-16": ("time\n5\n".encode("utf-16")[:-1], "not UTF-16"),
     "open quote": (b'time,x\n5,"a\n6,b\n', "line 2.*quotation marks"),

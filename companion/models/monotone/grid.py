@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 
 from companion.checks import DataError, whole
+from companion.models.prior_table import LOG_SHAPE_SD
 from companion.records.lifetimes import Lifetimes
 
 Grid = int | tuple[float, ...] | None
 _CELLS = 24
 _MOST_CELLS = 1000
+_SHAPES = 2 * 2 ** (np.arange(21) / 4)  # from 2 to 64
 
 
 def checked_grid(grid: Any) -> Grid:
@@ -47,6 +49,27 @@ def grid_ends(grid: Grid, lives: Lifetimes) -> np.ndarray:
     ages = np.union1d([0, last], lives.time_upper[lives.failed])
     progress = ages / last + np.linspace(0, 1, len(ages))
     return np.interp(np.linspace(0, 2, (grid or _CELLS) + 1), progress, ages)
+
+
+def steepness(lives: Lifetimes) -> float:
+    """Return the power of age by which the likeliest Weibull hazard rises, or 1 if that is less."""
+    failures = lives.count * lives.failed
+    ages = np.where(lives.failed, (lives.time + lives.time_upper) / 2, lives.time)
+    ages, entries = ages / ages.max(), lives.entry / ages.max()
+    if failures.sum() < 2:
+        return 1.0
+
+    def log_posterior(shape: float) -> float:  # at the best rate, under the default shape's prior
+        at_risk = max(lives.count @ (ages**shape - entries**shape), 1e-300)
+        fit = failures.sum() * np.log(shape / at_risk) + shape * (failures @ np.log(ages))
+        return fit - 0.5 * (np.log(shape) / LOG_SHAPE_SD) ** 2
+
+    best = _SHAPES[0]
+    for shape in _SHAPES[1:]:
+        if log_posterior(shape) <= log_posterior(best):
+            break
+        best = shape
+    return best - 1
 
 
 def cell_of(ends: np.ndarray, ages: np.ndarray) -> np.ndarray:

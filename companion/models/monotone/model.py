@@ -10,7 +10,7 @@ from companion.checks import one_of
 from companion.inference.chains import Sampling
 from companion.inference.fit import Fit, Subject
 from companion.models.base import HazardModel, dataset
-from companion.models.monotone.grid import checked_grid, grid_ends
+from companion.models.monotone.grid import checked_grid, grid_ends, steepness
 from companion.models.monotone.sampler import STEP, sample
 from companion.models.monotone.steps import StepLikelihood, Steps
 from companion.models.prior_table import prior_table, row
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _FLOOR_SHAPE = 0.5
 _STEPS_SHAPE = 5.0  # in all, over the ages observed
+_LEAST_PACE = 0.02  # of even steps, so that no age is ruled out for a rise
 
 
 @dataclass(frozen=True, repr=False)
@@ -90,15 +91,20 @@ class MonotoneHazard(HazardModel):
             scaling, log_time=scaling.log_time - scaling.log_crude_rate, log_crude_rate=0
         )
 
-    def _steps(self, ends: np.ndarray, observed_until: float) -> np.ndarray:
+    def _clock(self, lives: Lifetimes) -> tuple[float, float]:
+        """Return the greatest age, and the power of age in which default steps come evenly."""
+        return lives.observed_until, 1.0 if self.trend == "decreasing" else steepness(lives)
+
+    def _steps(self, ends: np.ndarray, lives: Lifetimes) -> np.ndarray:
         """Return the priors of the floor and of each step after it."""
         steps = np.zeros(len(ends) - 1, STEP)
         if self.increments is None:
-            apart = np.diff(ends[:-1] + ends[1:]) / 2 / observed_until
-            steps["shape"], steps["rate"] = (
-                np.append(_FLOOR_SHAPE, _STEPS_SHAPE * apart),
-                _STEPS_SHAPE,
-            )
+            oldest, power = self._clock(lives)
+            middles = (ends[:-1] + ends[1:]) / 2 / oldest
+            apart = np.diff(np.where(middles < 1, middles.clip(max=1) ** power, middles))
+            apart = np.maximum(apart, _LEAST_PACE * np.diff(middles))
+            steps["shape"] = np.append(_FLOOR_SHAPE, _STEPS_SHAPE * apart)
+            steps["rate"] = _STEPS_SHAPE / power
             steps["rate"][0] = _FLOOR_SHAPE
             return steps
         each = (
@@ -117,7 +123,7 @@ class MonotoneHazard(HazardModel):
         # With a shape and a rate of 1, the table's log level is the shift to the sampler's units.
         priors = prior_table(scaling, 1.0, effects, 1.0, row(1.0), accelerated=False)
         priors["given"][-2] = self.increments is not None
-        steps, unit = self._steps(ends, records.observed_until), np.exp(scaling.log_time)
+        steps, unit = self._steps(ends, records), np.exp(scaling.log_time)
         kept = sample(records, ends, self.trend, scaling, unit, priors, steps, sampling)
         drawn = kept["parameters"][..., 1:-2] / scaling.spread
         log_factor = drawn @ (self._origin(scaling) - scaling.centre) - scaling.log_time
