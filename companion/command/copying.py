@@ -1,5 +1,7 @@
 """Copy a chapter and its sample file, for a user to edit."""
 
+import filecmp
+import os
 import re
 import shutil
 from pathlib import Path
@@ -15,8 +17,9 @@ def copy(chapter: str, out: Path) -> list[Path]:
 
     sample = paper_parameters(chapter)["data"]
     paths = [out / f"{chapter}.ipynb", out / sample.name]
-    taken = [path for path in paths if path.exists()]
-    if taken and not (taken == paths[1:] and paths[1].read_bytes() == sample.read_bytes()):
+    taken = [path for path in paths if os.path.lexists(path)]
+    has_sample = paths[1].is_file() and filecmp.cmp(paths[1], sample, shallow=False)
+    if taken and not (taken == paths[1:] and has_sample):
         raise FileExistsError(f"{taken[0]} exists already. Move it, or choose another --out.")
     notebook = chapter_notebook(chapter, ["book", "paper"])
     cell = tagged(notebook, "parameters")
@@ -28,5 +31,6 @@ def copy(chapter: str, out: Path) -> list[Path]:
     notebook.cells.insert(0, nbformat.v4.new_markdown_cell(opening))
     out.mkdir(parents=True, exist_ok=True)
     nbformat.write(notebook, paths[0])
-    shutil.copyfile(sample, paths[1])
+    if not has_sample:
+        shutil.copyfile(sample, paths[1])
     return paths

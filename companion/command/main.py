@@ -1,6 +1,7 @@
 """Parse the command line, and turn every failure into one message."""
 
 import argparse
+import io
 import os
 import signal
 import sys
@@ -10,6 +11,7 @@ from typing import Any, NoReturn
 
 import companion
 from companion.command.copying import copy
+from companion.command.delivery import check_replaceable
 from companion.command.inputs import parameters_for
 from companion.command.messages import in_flags
 from companion.command.options import OPTIONS, USES
@@ -29,6 +31,9 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack the letters of a path
+            stream.reconfigure(errors="backslashreplace")
     given = vars(_parser().parse_args(arguments))
     action = given.pop("action")
     stops: list[int] = []
@@ -73,6 +78,7 @@ def _run(chapter: str, out: Path, data: Path | None = None, **given: Any) -> Non
     parameters = parameters_for(chapter, data, given)
     if out.exists() and not (out.is_dir() and os.access(out, os.W_OK)):
         raise ValueError(f"--out must be a folder that you can write to, and {out} is not.")
+    check_replaceable(out)
     out.mkdir(parents=True, exist_ok=True)
     print(f"{Path(parameters['data']).name} is readable. Fitting and planning...", flush=True)
 

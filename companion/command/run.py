@@ -4,8 +4,6 @@ import hashlib
 import json
 import logging
 import os
-import shutil
-import signal
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -19,11 +17,12 @@ import papermill
 from nbformat.v4 import new_code_cell
 
 import companion
+from companion.command.delivery import deliver
 from companion.command.notebook import chapter_notebook, tagged, tags_of
+from companion.command.ownership import mark
 from companion.command.report import write_report
 
 RESULTS_FORMAT = 1
-OUTPUTS = ("fit.nc", "analysis.ipynb", "report.html", "results.json")
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "xarray", "arviz-stats", "formulaic")
 _KERNEL = "companion-run"
@@ -41,6 +40,7 @@ def run(chapter: str, parameters: dict[str, Any], out: Path, *, with_paper: bool
             raise ValueError(f"{parameters['data']} changed during the run. Run it again.")
         results = {
             "format": RESULTS_FORMAT,
+            "written_by": "companion run",
             "chapter": chapter,
             **json.loads((folder / "results.json").read_text("utf-8")),
             "input": source,
@@ -53,7 +53,8 @@ def run(chapter: str, parameters: dict[str, Any], out: Path, *, with_paper: bool
         (folder / "results.json").write_text(text + "\n", "utf-8")
         nbformat.write(notebook, folder / "analysis.ipynb")
         write_report(notebook, results, folder / "report.html")
-        _deliver(folder, out)
+        mark(folder)
+        deliver(folder, out)
     return results
 
 
@@ -107,17 +108,3 @@ def _own_kernel(folder: Path) -> Iterator[None]:
     finally:
         os.environ.clear()
         os.environ.update(before)
-
-
-def _deliver(folder: Path, out: Path) -> None:
-    """Copy first, which may fail. Then rename, with no interruption, which all but cannot."""
-    with tempfile.TemporaryDirectory(dir=out, prefix=".partial-") as staging:
-        for name in OUTPUTS:
-            shutil.copyfile(folder / name, Path(staging, name))
-        stops = {x: signal.signal(x, signal.SIG_IGN) for x in (signal.SIGINT, signal.SIGTERM)}
-        try:
-            for name in OUTPUTS:
-                Path(staging, name).replace(out / name)
-        finally:
-            for stop, handler in stops.items():
-                signal.signal(stop, handler)

@@ -13,15 +13,16 @@ from html.parser import HTMLParser
 import nbformat
 import pytest
 from command.foreign import HOSTILE, write
+from promises.surface import assert_keys_kept, released_output
 from support import ROOT
 
 import companion as cp
 from companion.chapters import CHAPTERS
+from companion.command.delivery import OUTPUTS, check_replaceable
 from companion.command.inputs import parameters_for
 from companion.command.main import main
 from companion.command.notebook import paper_parameters
 from companion.command.options import OPTIONS, options_of
-from companion.command.run import OUTPUTS
 
 COMMAND = [sys.executable, "-m", "companion", "run"]
 COSTS = ["--planned-cost", "1", "--failure-cost", "5"]
@@ -47,13 +48,16 @@ class Page(HTMLParser):
 def run(arguments, folder):
     done = subprocess.run([*COMMAND, *arguments, "--out", "out"], cwd=folder, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()
+    check_replaceable(folder / "out")
     text = (folder / "out/results.json").read_text("utf-8")
     return json.loads(text, parse_constant=pytest.fail), Page(folder / "out/report.html")
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_a_chapter_on_a_file_that_is_not_its_own(chapter, tmp_path):
+    released_output(tmp_path / "out")
     results, page = run(arguments := write(chapter, tmp_path), tmp_path)
+    assert_keys_kept(results, chapter)
     assert {path.name for path in (tmp_path / "out").iterdir()} == set(OUTPUTS)
     data = (tmp_path / arguments[2]).read_bytes()
     assert results["input"]["sha256"] == hashlib.sha256(data).hexdigest()
@@ -91,6 +95,7 @@ def test_never_replace_is_null_and_warnings_reach_the_report(tmp_path):
 
 def test_without_data_it_is_the_papers_case(tmp_path):
     results, page = run(["rail-replacement"], tmp_path)
+    assert_keys_kept(results, "paper")
     assert "Against the paper" in page.text and "{cite}" not in page.text
     assert results["input"]["name"] == "rail_defects_simulated.csv"
     book = nbformat.read(ROOT / "book/rail-replacement.ipynb", as_version=4)
@@ -101,9 +106,7 @@ def test_without_data_it_is_the_papers_case(tmp_path):
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_stopped_run_leaves_earlier_results_whole(stop, tmp_path):
-    (out := tmp_path / "out").mkdir()
-    for name in OUTPUTS:
-        (out / name).write_text("earlier")
+    earlier = released_output(out := tmp_path / "out")
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([*COMMAND, "machine-tools", "--out", out], **pipes) as process:
         assert "readable" in process.stdout.readline()
@@ -114,7 +117,7 @@ def test_a_stopped_run_leaves_earlier_results_whole(stop, tmp_path):
         130,
         "companion: Stopped. Earlier results are unchanged.\n",
     )
-    assert [path.read_text() for path in out.iterdir()] == ["earlier"] * 4
+    assert {path.name: path.read_bytes() for path in out.iterdir()} == earlier
 
 
 @pytest.mark.parametrize(
