@@ -142,3 +142,10 @@ def coverage(session: nox.Session) -> None:
     """Refit many simulated railways, and store the grinding effect's intervals. Takes minutes."""
     _install(session)
     session.run("python", "-m", "companion.chapters.coverage")
+
+
+@nox.session
+def promises(session: nox.Session) -> None:
+    """Run the notebooks that users hold from the release, whole. Add -- -k WORD for some."""
+    _install(session)
+    session.run("pytest", "tests/promises", *session.posargs, env={"RUN_RELEASED_NOTEBOOKS": "1"})
