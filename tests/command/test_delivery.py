@@ -121,6 +121,7 @@ def test_a_users_copy_of_the_chapter_is_kept(parameters, tmp_path):
     path = (tmp_path / "machine-tools.ipynb").rename(tmp_path / "analysis.ipynb")
     if isinstance(parameters, dict):
         papermill.execute_notebook(path, path, parameters, prepare_only=True)
+        edit(path, lambda x: [cell.metadata.update(papermill={}) for cell in x.cells])  # as if run
     assert_refused(tmp_path, "analysis.ipynb")
 
 

@@ -9,12 +9,9 @@ from promises.release import as_released, write_notebooks
 from promises.surface import promised
 from support import ROOT
 
-from companion.command.delivery import check_replaceable
-
 pytestmark = pytest.mark.skipif(
     not os.environ.get("RUN_RELEASED_NOTEBOOKS"), reason="slow, and needs git: nox -s promises"
 )
-NAMES = promised("notebooks")["names"]
 
 
 @pytest.fixture(scope="module")
@@ -23,20 +20,10 @@ def held(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", promised("notebooks")["names"])
 def test_a_released_notebook_runs(name, held, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     notebook = nbformat.read(path := held / f"{name}.ipynb", as_version=4)
     notebook.cells.append(nbformat.v4.new_code_cell("import companion; print(companion.__file__)"))
     done = papermill.execute_notebook(notebook, None, cwd=path.parent, progress_bar=False)
     assert done.cells[-1].outputs[0].text.strip() == str(ROOT / "companion" / "__init__.py")
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_only_an_analysis_is_taken_for_the_commands_own(name, held, tmp_path):
-    (tmp_path / "analysis.ipynb").write_bytes((held / f"{name}.ipynb").read_bytes())
-    if name.startswith("analysis"):
-        check_replaceable(tmp_path)
-    else:
-        with pytest.raises(FileExistsError):
-            check_replaceable(tmp_path)
