@@ -19,7 +19,6 @@
 # %% tags=["remove-cell"]
 import companion as cp
 import numpy as np
-import pandas as pd
 from companion.chapters import figures, fleet, page
 from companion.chapters.files import data_file
 from companion.chapters.page import number, say, show
@@ -66,8 +65,11 @@ read = cp.read_counts if time is None else cp.read_events
 counts = read(data, covariates=covariates, **columns)
 fit = cp.PowerLawProcess(frailty).fit(counts, draws=draws, seed=seed)
 block = block or counts.units.tolist()
-group = [fit.forecast(unit=label) for label in block]
-plan = cp.block_replacement(group, planned_cost, failure_cost, **aims)
+now = fleet.latest_rows(counts, block)
+sizes = now["size"]
+group = [fit.forecast(unit=x, exposure=sizes[x]) for x in block]
+per_unit = planned_cost * sizes.mean()
+plan = cp.block_replacement(group, per_unit, failure_cost, **aims)
 
 # %% tags=["paper", "remove-input"]
 from companion.chapters import rail_grinding as paper
@@ -83,8 +85,10 @@ simulation's truth is {1 - np.exp(paper.EFFECTS["grinding"]):.0%}.
 """)
 
 # %% tags=["remove-input", "answer"]
-case = page.block_of(block, exposure, exposure_unit)
-page.recommend(plan, time_unit, case, planned_cost, failure_cost)
+case = page.whole_block(sizes, exposure, exposure_unit)
+page.recommend(
+    plan, time_unit, case, planned_cost, failure_cost, now["age"], period
+)
 
 # %% [markdown] tags=["book"]
 # :::{admonition} In this chapter
@@ -221,7 +225,7 @@ show(
 # %%
 setting = counts.covariates.raw[counts.unit == block[0]].iloc[-1].to_dict()
 forecasts = {
-    f"Unit {block[0]}": group[0],
+    f"Unit {block[0]}": fit.forecast(unit=block[0]),
     "One new unit like it": fit.forecast(covariates=setting, keeps_rate=True),
     "The mean of many": fit.forecast(covariates=setting),
 }
@@ -247,14 +251,14 @@ show(
 #
 # $$\frac{m \, c_P + c_F \sum_i H_i(T)}{T}.$$
 #
-# It has a minimum only if the shape is above 1. Forecasts are per unit of exposure, so $c_P$ is too.
-# To plan whole units of unequal size, pass each one's `exposure` to `forecast`.
+# It has a minimum only if the shape is above 1. Each forecast is for the unit's real size, given as
+# `exposure`. A replacement is priced by size too, so $c_P$ is that of a unit of mean size.
 
 # %% tags=["hide-input"]
 plans = {
     kind: cp.block_replacement(
-        [each.forecast(unit=label) for label in block],
-        planned_cost,
+        [each.forecast(unit=x, exposure=sizes[x]) for x in block],
+        per_unit,
         failure_cost,
         **aims,
     )
@@ -300,8 +304,7 @@ show(
 )
 
 # %% tags=["remove-input", "outlook"]
-now = pd.Series(counts.stop).groupby(counts.unit).max()[block]
-ahead = now, None, f"{case}, from their last inspections"
+ahead = now["age"], None, f"{case}, from their last inspections"
 fleet.state_outlook(plan, ahead, period, time_unit, seed)
 
 # %% [markdown] tags=["paper"]
@@ -407,7 +410,7 @@ times over the same posterior draws gives anything from {number(runs.min())} to 
 # %% [markdown] tags=["paper"]
 # ### The block
 #
-# The paper's equations 7 and 10 leave out the sections' lengths, so they are per mile, as ours are. Its
+# The paper's equations 7 and 10 leave out the sections' lengths, so they are per mile, as ours are here. Its
 # interval depends on those five sections' own rates, which the stand-in cannot know.
 
 # %% tags=["paper", "hide-input"]

@@ -275,7 +275,7 @@ show(
 )
 
 # %% tags=["remove-input", "outlook"]
-ahead = np.zeros(len(group)), None, "this block, from new"
+ahead = np.zeros(len(group)), None, f"{case}, from new"
 fleet.state_outlook(plan, ahead, period, time_unit, seed)
 
 # %% [markdown] tags=["paper"]

@@ -32,3 +32,8 @@ def outside_data(name):
     if not path.exists():
         pytest.skip(f"{name} is not distributed with the project")
     return path
+
+
+def field_file(name):
+    """Return one of the simulated files that are saved as people save them."""
+    return ROOT / "tests/field" / name.replace(".", "_simulated.")

@@ -1,6 +1,6 @@
 """Simulators of H(t) = rate × t^shape × exp(effects · z), for lives and for counts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from companion.models.weibull import WeibullPH
 from companion.records.counts import Counts
 from companion.records.lifetimes import Lifetimes
 
+_UNTESTED = np.array([False, True])
 _AGE = 5.0  # of the forecasts
 
 
@@ -32,6 +33,13 @@ class AnchoredWeibull(WeibullPH):
 
     def _scaling(self, records: Any) -> Scaling:
         return ANCHOR
+
+
+class UntestedWeibull(WeibullPH):
+    """The same, with the prior that a covariate gets if the failures do not bound its effect."""
+
+    def _scaling(self, records: Any) -> Scaling:
+        return replace(ANCHOR, untested=_UNTESTED)
 
 
 class AnchoredPowerLaw(PowerLawProcess):
@@ -50,7 +58,8 @@ class WeibullLives(Variant):
     def simulate(self, rng: np.random.Generator) -> tuple[Lifetimes, Values] | None:
         """Draw the lives by inverting their cumulative hazard."""
         shape = draw_shape(rng, self.model.shape)
-        effects = draw_effects(rng, self.model.effects, stretch=shape)
+        on_hazard = _UNTESTED & isinstance(self.model, UntestedWeibull)
+        effects = draw_effects(rng, self.model.effects, stretch=np.where(on_hazard, 1, shape))
         rates = draw_rates(rng, self.model, lives.UNITS, shape, effects)
         covariates = draw_covariates(rng, len(lives.UNIT))
         level = rates.of_units[lives.UNIT] + design(covariates) @ effects

@@ -25,6 +25,7 @@ GRID = np.array([0.0, 1.5, 4, 6, 10, 16])
 
 _WIDTHS, _MIDDLES = np.diff(GRID), (GRID[:-1] + GRID[1:]) / 2
 _CRUDE_RATE = 0.1
+_POWERS = {"increasing": 5.0, "decreasing": 1.0, "bathtub": 1.0}  # of age, in which steps are even
 _AGE = 5.0  # of the forecast
 
 
@@ -34,8 +35,8 @@ class AnchoredMonotone(MonotoneHazard):
     def _scaling(self, lives: Lifetimes) -> Scaling:
         return replace(ANCHOR, log_time=-np.log(_CRUDE_RATE), log_crude_rate=0.0)
 
-    def _steps(self, ends: np.ndarray, observed_until: float) -> np.ndarray:
-        return super()._steps(ends, GRID[-1])
+    def _clock(self, lives: Lifetimes) -> tuple[float, float]:
+        return GRID[-1], _POWERS[self.trend]
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,9 @@ class MonotoneLives(Variant):
         if self.model.increments is None:
             floor = rng.gamma(0.5, _CRUDE_RATE / 0.5)
             expected_sum = _CRUDE_RATE * rng.lognormal(0, 2)
-            steps = rng.gamma(5 * np.diff(_MIDDLES) / GRID[-1], expected_sum / 5)
+            power, places = _POWERS[trend], _MIDDLES / GRID[-1]
+            shares = np.maximum(np.diff(places**power), 0.02 * np.diff(places))
+            steps = rng.gamma(5 * shares, power * expected_sum / 5)
         else:
             sizes = np.array([draw(rng, prior) for prior in self.model.increments])
             floor, steps = (

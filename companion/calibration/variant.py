@@ -64,7 +64,9 @@ def draw(rng: np.random.Generator, prior: Prior, size: Any = None) -> Any:
     return prior if size is None else np.full(size, prior)
 
 
-def draw_effects(rng: np.random.Generator, prior: Any, stretch: float = 1.0) -> np.ndarray:
+def draw_effects(
+    rng: np.random.Generator, prior: Any, stretch: float | np.ndarray = 1.0
+) -> np.ndarray:
     """Draw the effects. A default prior on log life is ``stretch`` = shape times as wide."""
     if prior is None:
         return stretch * rng.normal(0, 2.5 / ANCHOR.spread)

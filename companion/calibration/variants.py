@@ -10,6 +10,7 @@ from companion.calibration.frailty import (
     AnchoredPowerLaw,
     AnchoredWeibull,
     PowerLawCounts,
+    UntestedWeibull,
     WeibullLives,
 )
 from companion.calibration.gamma_process import (
@@ -53,6 +54,7 @@ def _monotone(trend: str) -> dict[str, Variant]:
 VARIANTS: dict[str, Variant] = {
     "weibull-none-given": WeibullLives(WeibullPH(**_GIVEN)),
     "weibull-none-default": WeibullLives(AnchoredWeibull()),
+    "weibull-none-default-untested": WeibullLives(UntestedWeibull()),
     "weibull-gamma-given": WeibullLives(WeibullPH("gamma", **_GIVEN)),
     "weibull-gamma-default": WeibullLives(AnchoredWeibull("gamma")),
     "weibull-dirichlet-given": WeibullLives(WeibullPH("dirichlet", concentration=1.5, **_GIVEN)),

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Hashable, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from companion.decisions.aims import PlanOn, TailMean
 from companion.decisions.plan import Plan
 from companion.inference.fit import Fit
 from companion.plots.style import plural
+from companion.records.counts import Counts
 
 _PERIODS = 6
 _MOST_KINDS = 30
@@ -36,18 +38,41 @@ def aims(
 
 
 def working_units(fit: Fit) -> tuple[np.ndarray, list | None, str]:
-    """Return the ages and forecasts of the lives that have not ended, and words for them."""
+    """Return the ages and forecasts of the units in service, and words for them."""
     lives = fit.records
-    rows = np.repeat(np.flatnonzero(~lives.failed), lives.count[~lives.failed].clip(max=10**6))
-    if not 0 < len(rows) <= _MOST_UNITS:
-        why = "those in service are too many to simulate" if len(rows) else "every life has ended"
+    running, new = np.flatnonzero(lives._in_service()), lives._unaged
+    if not 0 < (size := lives.count[running].sum() + new) <= _MOST_UNITS:
+        why = "those in service are too many to simulate" if size else "every life has ended"
         return np.zeros(10), None, f"ten new units (since {why})"
-    who, raw = f"the {len(rows):,} units that had not failed", lives.covariates.raw.iloc[rows]
+    rows = np.repeat(running, lives.count[running])
+    ages, raw = np.append(lives.time[rows], np.zeros(new)), lives.covariates.raw.iloc[rows]
+    who = f"the {size:,} unit{'s' * int(size > 1)} in service"
+    if len(lives.units) < len(lives):
+        who += ", each at the age of its latest row"
     _, first, kind = np.unique(lives.covariates.design[rows], True, True, axis=0)
-    if not len(raw.columns) > 0 or len(first) > _MOST_KINDS:
-        return lives.time[rows], None, who + ", each like the unit planned for" * bool(raw.size)
+    if not raw.size or len(first) > _MOST_KINDS:
+        return ages, None, who + ", each like the unit planned for" * bool(len(raw.columns))
     forecasts = [fit.forecast(covariates=raw.iloc[row].to_dict()) for row in first]
-    return lives.time[rows], [forecasts[each] for each in kind.ravel()], who
+    kinds = np.append(kind.ravel(), np.full(new, np.bincount(kind.ravel()).argmax()))
+    return ages, [forecasts[each] for each in kinds], who
+
+
+def latest_rows(counts: Counts, labels: Sequence[Hashable]) -> pd.DataFrame:
+    """Return each unit's ``age`` and ``size`` at its last inspection."""
+    rows = pd.DataFrame({"age": counts.stop, "size": counts.exposure}, counts.unit)
+    return rows.sort_values("age").groupby(level=0).last().loc[list(labels)]
+
+
+def outlook_periods(plan: Plan, period: float | None) -> tuple[float, int]:
+    """Choose a schedule's whole horizon, about two cycles, or else half the ages on record."""
+    horizon = getattr(plan, "horizon", math.inf)
+    if period is None and horizon < math.inf:
+        period = horizon / _PERIODS
+    elif period is None:
+        watched = min(each.observed_until for each in plan._of_units("outlook").units)
+        is_near = plan.optimum <= 2 * watched or watched == math.inf
+        period = float(f"{plan.curve.index[-1] / 7 if is_near else watched / 2 / _PERIODS:.1g}")
+    return min(period, horizon), max(1, int(min(_PERIODS, horizon / period + 1e-9)))
 
 
 def state_outlook(
@@ -60,13 +85,8 @@ def state_outlook(
     """Show what some units can expect. ``fleet`` is in the form of :func:`working_units`."""
     ages, forecasts, who = fleet
     horizon = getattr(plan, "horizon", math.inf)
-    if period is None:  # a schedule's whole horizon, or else about two cycles
-        period = (
-            horizon / _PERIODS if horizon < math.inf else float(f"{plan.curve.index[-1] / 7:.1g}")
-        )
-    periods = max(1, int(min(_PERIODS, horizon / period + 1e-9)))
     ahead = partial(
-        plan.outlook, ages, min(period, horizon), periods, forecasts=forecasts, seed=seed
+        plan.outlook, ages, *outlook_periods(plan, period), forecasts=forecasts, seed=seed
     )
     try:
         outlook = pd.concat([ahead(), ahead(cumulative=True).tail(1).set_axis(["In all"])])
@@ -74,6 +94,10 @@ def state_outlook(
         say(f"> There is no outlook. {escaped(error)}")
         return
     words = f"The outlook for {escaped(who)}, under the plan: means, with 90% intervals."
+    if plan.curve.index.name == "interval" and plan.optimum < math.inf and np.any(ages):
+        wait = plan.optimum - np.max(ages)
+        when = f"in {number(wait)} {escaped(plural(time_unit))}" if wait > 0 else "at once"
+        words += f" The block is first replaced {when}, as its age is that of its oldest unit."
     if horizon < math.inf:
         outlook = outlook.drop(columns="spares", level=0)
         outlook = outlook.rename(columns={"replacements": "maintenances"})

@@ -10,6 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from companion.chapters.adequacy import findings
+from companion.chapters.fleet import outlook_periods
 from companion.chapters.output import (
     chance,
     escaped,
@@ -20,7 +21,7 @@ from companion.chapters.output import (
     simulating,
     table,
 )
-from companion.chapters.worth import state_testing, state_worth
+from companion.chapters.worth import is_fading, state_testing, state_worth
 from companion.decisions.plan import Plan
 from companion.decisions.railway import Railway
 from companion.inference.fit import Fit
@@ -86,8 +87,16 @@ def comparison(rows: pd.DataFrame) -> None:
     say(f"The best predictor is *{rows['elpd'].idxmax()}*. {verdict}")
 
 
-def recommend(plan: Plan, time_unit: str, case: str, planned: float, failure: float) -> None:
-    """State a plan in plain words. ``case`` says what it is for."""
+def recommend(
+    plan: Plan,
+    time_unit: str,
+    case: str,
+    planned: float,
+    failure: float,
+    ages: Iterable[float] | None = None,
+    period: float | None = None,
+) -> None:
+    """State a plan in plain words. ``case`` says what it is for, and ``ages`` are today's."""
     costs = (
         f"a planned replacement that costs {planned:,.12g} and a failure that costs {failure:,.12g}"
     )
@@ -96,16 +105,31 @@ def recommend(plan: Plan, time_unit: str, case: str, planned: float, failure: fl
     if plan.optimum < math.inf:
         when = "at" if plan.curve.index.name == "age" else "every"
         action = f"replace {when} {number(plan.optimum)} {plural(time_unit)}"
-        if plan.run_to_failure_cost < math.inf:
+        if 0 < plan.run_to_failure_cost < math.inf:
             saving = 1 - plan.cost / plan.run_to_failure_cost
             outcome = f", {saving:.0%} less than running to failure"
             if saving < 0:
                 outcome = f", {-saving:.0%} more than running to failure, which the cap rules out"
-    say(
-        f"**{_answer()}: {action}.** That is for {case}, with {costs}. The {_cost(plan)} is then "
-        f"{number(plan.cost)} per {time_unit}{outcome}."
-    )
+    outcome = f"The {_cost(plan)} is then {number(plan.cost)} per {time_unit}{outcome}."
+    if is_fading(plan):
+        outcome = _budget(plan, ages, period, time_unit)
+    say(f"**{_answer()}: {action}.** That is for {case}, with {costs}. {outcome}")
     cautions(plan)
+
+
+def _budget(plan: Plan, ages: Iterable[float] | None, period: float | None, time_unit: str) -> str:
+    """Price the repairs over the outlook's horizon, where the long run is no guide."""
+    policy, horizon = plan._of_units("A budget"), math.prod(outlook_periods(plan, period))
+    now = np.zeros(len(policy.units)) if ages is None else np.array(list(ages))
+    spans = zip(policy.units, now, strict=True)
+    rises = (np.diff(unit.expected_failures([age, age + horizon])).mean() for unit, age in spans)
+    cost = policy.failure_cost * sum(rises)
+    return (
+        f"Over the next {horizon:,.6g} {plural(time_unit)}, from "
+        f"{'new' if ages is None else 'the present ages'}, repairs are expected to cost "
+        f"{number(cost)}, or {number(cost / horizon)} per {time_unit}. Failures most likely grow "
+        "rarer with age, so the average over an endless life would understate that."
+    )
 
 
 def recommend_schedule(plan: Plan, horizon: float, time_unit: str) -> None:
@@ -160,6 +184,14 @@ def block_of(labels: Sequence[Any], exposure: str | None, exposure_unit: str | N
         units = f"unit {labels[0]}"
     each = "each of " * (len(labels) > 1)
     return f"one {exposure_unit or 'unit of size'} of {each}{units}" if exposure else units
+
+
+def whole_block(sizes: pd.Series, exposure: str | None, exposure_unit: str | None) -> str:
+    """Describe a group of known units at their real sizes, by which a replacement is priced."""
+    units, size = block_of(sizes.index.tolist(), None, None), exposure_unit or "unit"
+    if exposure is None:
+        return units
+    return f"{units} ({number(sizes.sum())} {plural(size)} in all, replaced at a price per {size})"
 
 
 def no_truth(*_: Any) -> None:

@@ -11,6 +11,7 @@ import pandas as pd
 from companion.chapters.output import chance, escaped, number, say, table
 from companion.decisions.aims import Aim, TailMean
 from companion.decisions.alert import AlertPlan
+from companion.decisions.block import Minimal
 from companion.decisions.intervals import central
 from companion.decisions.plan import Plan
 from companion.decisions.policy import LEAST_SAVING
@@ -61,8 +62,20 @@ def _central(draws: np.ndarray) -> Range:
     return lower, upper
 
 
+def is_fading(plan: Plan) -> bool:
+    """Say whether failures most likely grow rarer, and no replacement is due on any known age."""
+    policy = plan._policy
+    if not isinstance(policy, Minimal) or policy.discount_rate:
+        return False
+    is_far = plan.optimum > 2 * policy.reference_age()
+    return is_far and bool(np.median(policy.cost_of(math.inf)) == 0)
+
+
 def state_worth(plan: Plan, current: float | None, time_unit: str) -> None:
     """Say how far the plan could be off, and what it saves over the alternatives."""
+    if is_fading(plan):
+        _state_fading(plan, current, escaped(time_unit))
+        return
     worth, choice, unit, per = Worth.of(plan, current), *_words(plan, escaped(time_unit))
     no_cap = " and there were no cap" * bool(plan._aim.cap)
     say(f"""
@@ -101,6 +114,19 @@ def state_worth(plan: Plan, current: float | None, time_unit: str) -> None:
         """)
 
 
+def _state_fading(plan: Plan, current: float | None, time_unit: str) -> None:
+    fading = (plan._policy.cost_of(math.inf) == 0).mean()
+    say(f"""
+    The chance that failures grow rarer with age is {chance(fading)}.
+    A replacement would then cost money and bring more failures. If the records leave out units that
+    were replaced for failing often, that alone can make the old ones look sound. The outlook below
+    gives the spending to expect, with its 90% interval.
+    """)
+    if current is not None:
+        cost = f"{number(plan.regret(current).cost)} per {time_unit}"
+        say(f"Replacing every {current:,g} {plural(time_unit)}, as now, costs {cost}.")
+
+
 def _risk(plan: Plan, probability: float) -> str:
     """Word the chance of failing, unless there is no plan to fail under, or failing is routine."""
     event = "a unit fails between two planned works"
@@ -113,6 +139,8 @@ def _risk(plan: Plan, probability: float) -> str:
 
 def state_testing(plan: Plan, records: Any, time_unit: str, seed: int) -> None:
     """Say what more records would be worth, if their units were watched as long as the oldest."""
+    if is_fading(plan):
+        return
     per, rows, perfect = _words(plan, escaped(time_unit))[2], {}, plan.value_of_information()
     for units in (5, 20, 100):
         with warnings.catch_warnings(record=True) as doubts:

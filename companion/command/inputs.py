@@ -30,7 +30,9 @@ def parameters_for(chapter: str, data: Path | None, given: Parameters) -> Parame
         chosen |= {"simulated": "simulated" in data.name.casefold()} | _NEUTRAL.get(chapter, {})
     about_file = {each.name for each in options.OPTIONS[chapter]["the file"]}
     chosen = {name: value for name, value in (chosen | given).items() if name not in about_file}
-    chosen["file_options"] = {name: given[name] for name in sorted(about_file & set(given))}
+    chosen["file_options"] = _file_options(
+        {name: given[name] for name in sorted(about_file & set(given))}
+    )
     if "installed" in given and "time_unit" not in given:
         chosen["time_unit"] = "day"
     if "time_per_year" in chosen and chosen["discount_rate"]:
@@ -40,7 +42,19 @@ def parameters_for(chapter: str, data: Path | None, given: Parameters) -> Parame
     with warnings.catch_warnings(action="ignore"):  # the report shows them
         records = _read(chapter, data or Path(chosen["data"]), chosen)
         records.covariates.check_separable(records.source)
+        if isinstance(records, cp.Lifetimes):
+            records._check_total()
         return chosen | _COMPLETIONS[chapter](records, chosen)
+
+
+def _file_options(given: Parameters) -> Parameters:
+    """Turn what was typed into the readers' keywords."""
+    if len(given.get("failure_code", ())) == 1:
+        given["failure_code"] = given["failure_code"][0]
+    if "where" in given:
+        pairs = [pair.split("=", 1) for pair in given["where"]]
+        given["where"] = {name: [v for x, v in pairs if x == name] for name, _ in pairs}
+    return given
 
 
 def _read(chapter: str, path: Path, chosen: Parameters) -> Records:
@@ -50,6 +64,8 @@ def _read(chapter: str, path: Path, chosen: Parameters) -> Records:
         reader = cp.read_inspections
     elif chapter.startswith("rail") and chosen["time"] is not None:
         reader, columns = cp.read_events, [*options.UNITS, *options.LOG]
+        if "failures_at" in chosen["file_options"]:
+            raise ValueError("--failures-at is for rows with a start and a stop. Leave out --time.")
     elif chapter.startswith("rail"):
         reader, columns = cp.read_counts, [*options.UNITS, *options.INTERVALS]
         values = chosen | chosen["file_options"]

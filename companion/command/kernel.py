@@ -20,11 +20,11 @@ from companion.inference.fit import Fit
 _warned: list[str] = []
 
 
-def word_warnings() -> None:
-    """Show each warning once, as a sentence, without the line of code that raised it."""
+def word_warnings(folder: str = "") -> None:
+    """Show each warning once, as a sentence, without the line of code or the file's ``folder``."""
 
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
-        if (text := in_flags(str(message))) not in _warned:
+        if (text := in_flags(str(message)).replace(folder, "")) not in _warned:
             _warned.append(text)
             say(f"> **Warning.** {escaped(text)}", warning=True)
 

@@ -136,7 +136,7 @@ def _add_chapter(chapters: Any, name: str) -> argparse.ArgumentParser:
         argument_default=argparse.SUPPRESS,
         allow_abbrev=False,
     )
-    meaning = "a CSV, TSV or xlsx file; without it, the paper's case is run"
+    meaning = "a CSV, TSV, xlsx, xls, ods or Parquet file; without it, the paper's case is run"
     parser.add_argument("--data", type=Path, metavar="FILE", help=meaning)
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help=f"gets {_OUTPUTS}")
     for title, options in OPTIONS[name].items():

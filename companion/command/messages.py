@@ -10,4 +10,5 @@ _KEYWORD = re.compile(rf"""(?<![\w'"])({"|".join(_FLAGS)})=("[^"]*"|'[^']*'|\d+)
 
 def in_flags(message: str) -> str:
     """Rewrite advice such as ``decimal=","`` as ``--decimal ","``."""
+    message = message.replace("skip_bad_rows=True", "--skip-bad-rows")
     return _KEYWORD.sub(lambda found: f"{_FLAGS[found[1]]} {found[2]}", message)

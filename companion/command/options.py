@@ -72,13 +72,38 @@ def _needed(name: str, meaning: str) -> Option:
     return Option(name, meaning, required=True, parsing={"type": _POSITIVE, "metavar": "NUMBER"})
 
 
+_PAIRS: dict[str, Any] = {"type": _pair, "nargs": "+", "metavar": "COLUMN=VALUE"}
 FILE = [
     _option("sheet", "a workbook's sheet, by name or by number from 1"),
     _option("encoding", "the text's encoding, such as cp1252, if it cannot be told"),
     _option("decimal", "the decimal mark, if it cannot be told", choices=".,", metavar="MARK"),
+    _option(
+        "where",
+        "read only the rows with these values; repeat a column to allow several",
+        action="extend",
+        **_PAIRS,
+    ),
+    _option(
+        "skip_bad_rows",
+        "leave out the rows that cannot be used, and count them",
+        action="store_true",
+    ),
 ]
 CODES = [
-    _option("failure_code", "the value in the event column that means a failure", metavar="CODE")
+    _option(
+        "failure_code",
+        "the values in the event column that mean a failure",
+        metavar="CODE",
+        nargs="+",
+        action="extend",
+    )
+]
+TIMING = [
+    _option(
+        "failures_at",
+        "whether a row's failures fell between its ages, or at its stop",
+        choices=["between", "stop"],
+    )
 ]
 DATES = [
     _column("installed", "the date of installation, in place of --time; lives are then in days"),
@@ -131,7 +156,6 @@ INSPECTIONS = [
     _column("renewed", "whether it has been renewed; may be absent", "renewed"),
 ]
 
-_PAIRS: dict[str, Any] = {"type": _pair, "nargs": "+", "metavar": "COLUMN=VALUE"}
 _SETTING = _option(
     "setting", "the covariates of the unit to plan for; by default, typical ones", **_PAIRS
 )
@@ -207,7 +231,7 @@ OPTIONS: dict[str, Groups] = {
     ),
     "rail-grinding": _grouped(
         [*UNITS, *INTERVALS, *LOG],
-        [*FILE, *CODES],
+        [*FILE, *CODES, *TIMING],
         [
             _FRAILTY,
             _option(
@@ -218,7 +242,7 @@ OPTIONS: dict[str, Groups] = {
     ),
     "rail-replacement": _grouped(
         [*UNITS, *INTERVALS, *LOG],
-        [*FILE, *CODES],
+        [*FILE, *CODES, *TIMING],
         [
             _option(
                 "settings",

@@ -12,6 +12,8 @@ from nbformat import NotebookNode
 
 from companion.command.notebook import tags_of
 from companion.command.options import USES
+from companion.records.labels import HARMLESS
+from companion.records.rows import SKIPPED
 
 # The outputs of cells with these tags come first, under these headings.
 _SECTIONS = {
@@ -56,7 +58,9 @@ def write_report(notebook: NotebookNode, results: dict[str, Any], path: Path) ->
         headings=_SECTIONS,
         sections=sections,
         analysis=analysis,
-        doubts=len(results["warnings"]) + sum(not each["passed"] for each in results["checks"]),
+        doubts=[text for text in results["warnings"] if HARMLESS not in text]
+        + [check["text"] for check in results["checks"] if not check["passed"]],
+        skipped=[text for text in results["reading"] if text.startswith(SKIPPED)],
         **results,
     )
     path.write_text(page, "utf-8", errors="replace")

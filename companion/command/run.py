@@ -26,7 +26,7 @@ RESULTS_FORMAT = 1
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "xarray", "arviz-stats", "formulaic")
 _KERNEL = "companion-run"
-_OPENING = "from companion.command import kernel\nkernel.word_warnings()"
+_OPENING = "from companion.command import kernel\nkernel.word_warnings({!r})"
 _HAND_OVER = "kernel.hand_over(fit, plan, current)"
 
 
@@ -72,7 +72,10 @@ def _execute(
     tagged(notebook, "parameters").source = ""
     own = {"tags": ["command"]}
     cells.insert(cells.index(tagged(notebook, "answer")), new_code_cell(_HAND_OVER, metadata=own))
-    cells.insert(0, new_code_cell(_OPENING, metadata=own))
+    cells.insert(
+        0,
+        new_code_cell(_OPENING.format(f"{Path(parameters['data']).parent}{os.sep}"), metadata=own),
+    )
     for library in ("papermill", "traitlets", "asyncio"):  # whose logs would bury our one message
         logging.getLogger(library).setLevel(logging.CRITICAL)
     with _own_kernel(folder):

@@ -148,8 +148,21 @@ class Minimal(Block):
         return min(each._typical_life for each in self.group) * _OUTWARD
 
     def why_never(self, unplanned: float) -> str:
-        """Give the reason for no planned work."""
-        return NO_WEAR
+        """Give the reason for no planned work, and what a cost of 0 does not mean."""
+        if unplanned > 0:
+            return NO_WEAR
+        age = self.reference_age()
+        mean = self.failure_cost * self._expected(np.array([age]), self.aligned).mean() / age
+        return (
+            "Never replace early: failures grow rarer with age. Their cost per unit of time tends "
+            f"to 0 over an endless life, but that is no budget: up to age {age:,.4g} it is "
+            f"{mean:,.3g}."
+        )
+
+    def reference_age(self) -> float:
+        """Stay within the records, as a repaired unit's first failure marks nothing."""
+        watched = min(each.observed_until for each in self.units)
+        return watched if watched < np.inf else super().reference_age()
 
 
 @dataclass(frozen=True, eq=False)

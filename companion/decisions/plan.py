@@ -316,6 +316,8 @@ class Plan:
         return cost_curve(self, ax, label, time_unit)
 
     def _headline(self) -> str:
+        if self.optimum == math.inf and self.cost == 0:
+            return "no planned work, at a cost per unit of time that falls without end."
         if self.optimum == math.inf:
             return f"no planned work, at {self.cost:.4g} per unit of time."
         return (

@@ -122,6 +122,10 @@ class TimedPolicy(UnitPolicy):
     def why_never(self, unplanned: float) -> str:
         """Give the reason for no planned work."""
 
+    def reference_age(self) -> float:
+        """Return the age around which to look, if no planned work pays."""
+        return max(each._typical_life for each in set(self.units))
+
     def costs(self, choices: np.ndarray) -> np.ndarray:
         """Return draws × choices."""
         costs, finite = np.empty((self._draws, len(choices))), np.flatnonzero(np.isfinite(choices))

@@ -64,7 +64,7 @@ def best_plan(policy: TimedPolicy, aim: Aim) -> Plan:
     elif not at_optimum[0] < unplanned[0] * (1 - LEAST_SAVING):
         optimum, at_optimum = math.inf, unplanned
     planned = optimum < math.inf
-    reference = optimum if planned else max(each._typical_life for each in forecasts)
+    reference = optimum if planned else policy.reference_age()
     times = reference * CURVE
     times = np.union1d(times, corners[(times[0] < corners) & (corners < times[-1])])
     capped = planned and optimum > longest * (1 - 1e-6)
@@ -76,7 +76,7 @@ def best_plan(policy: TimedPolicy, aim: Aim) -> Plan:
     notes += dict.fromkeys(note for each in forecasts for note in each.notes)
     if not planned and share <= _SWAMPED:
         notes.append(policy.why_never(unplanned[0]))
-    name = "optimum" if planned else "median life"
+    name = "optimum" if planned else "oldest age" if policy.repaired else "median life"
     notes += dict.fromkeys(filter(None, (each._caution_at(reference, name) for each in forecasts)))
     return Plan(
         optimum=optimum,

@@ -168,9 +168,10 @@ def _untested(records: Records, design: np.ndarray) -> list[str]:
         return []
     directions = untested_directions(covariates.design, failed)
     apart = np.abs(directions @ (design - covariates.design[failed.argmax()])) > 1e-6
-    names = np.array(covariates.names)[directions[apart].any(axis=0)].tolist()
+    terms = np.array(covariates.names)[directions[apart].any(axis=0)]
+    names = [name for name in covariates.raw if any(name in term for term in terms)]
     return [
-        f"No unit like this one has failed, so the effect of {listed(names)} rests on the prior, "
+        f"No unit with this one's {listed(names)} has failed, so that effect rests on the prior, "
         "and so does its life. Plan again when some have, or give a prior from experience."
     ] * bool(names)
 

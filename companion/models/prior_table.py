@@ -41,7 +41,7 @@ def prior_table(
         [(*constants, offset, prior is not None, False) for constants, offset, prior in rows], PRIOR
     )
     table["accelerated"][1:-2] = (table["family"][1:-2] == NORMAL) & accelerated
-    table["accelerated"][1:-2] &= np.logical_not(scaling.untested)
+    table["accelerated"][1:-2] &= ~scaling.untested
     return table
 
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 import warnings
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import TypeAlias
 
 import pandas as pd
@@ -13,7 +13,7 @@ from companion.records import limits
 from companion.records.vocabulary import UNITS
 
 Cell: TypeAlias = str | float
-Rows: TypeAlias = dict[int, list[Cell]]  # those with content, by their number in the file
+Rows: TypeAlias = Mapping[int, Sequence[Cell]]  # those with content, by their number in the file
 
 OPENING_ROWS = 100  # the header is among these
 _BRACKETED = re.compile(r"[(\[].*[)\]]|-")
@@ -27,7 +27,7 @@ def plain(name: Hashable) -> str:
     return "".join(unicodedata.normalize("NFKC", str(name)).replace("_", " ").casefold().split())
 
 
-def count_names(cells: list[Cell], names: Collection[str]) -> int:
+def count_names(cells: Sequence[Cell], names: Collection[str]) -> int:
     """Count the names that are among a row's cells."""
     found = set(map(plain, cells))
     return sum(plain(name) in found for name in names)
@@ -59,7 +59,9 @@ def tabulate(
     notes = _notes(rows, lines)
     lines = sorted(set(lines) - {*repeats, *units, *notes})
     header = [str(name) for name in rows[top]] + [""] * (width - len(rows[top]))
-    body = [row if len(row := rows[n]) == width else row + [""] * (width - len(row)) for n in lines]
+    body = [
+        row if len(row := rows[n]) == width else [*row, *[""] * (width - len(row))] for n in lines
+    ]
     frame = pd.DataFrame(body, index=lines, columns=range(width), dtype=object)
     kept = [place for place, name in enumerate(header) if name or frame[place].ne("").any()]
     frame = frame[kept].set_axis([header[k] or f"(column {k + 1})" for k in kept], axis=1)
@@ -91,11 +93,11 @@ def _lines(lines: list[int]) -> str:
     return f"line{'s' * (len(lines) > 1)} {listed(lines)}"
 
 
-def _kinds(cells: list[Cell]) -> list[str]:
+def _kinds(cells: Sequence[Cell]) -> list[str]:
     return ["" if x == "" else "number" if _NUMBER.match(str(x)) else "text" for x in cells]
 
 
-def _is_units(cells: list[Cell]) -> bool:
+def _is_units(cells: Sequence[Cell]) -> bool:
     texts = [str(cell).casefold() for cell in cells if cell != ""]
     in_brackets = all(map(_BRACKETED.fullmatch, texts))
     # A single letter may as well be a record's code, such as S for suspended.
@@ -117,7 +119,7 @@ def _notes(rows: Rows, lines: list[int]) -> list[int]:
     return []
 
 
-def _is_prose(cells: list[Cell]) -> bool:
+def _is_prose(cells: Sequence[Cell]) -> bool:
     """Say whether a line has no number, or is a caption with one, as in "Printed:", "3 May"."""
     first, *rest = (str(cell) for cell in cells if cell != "")
     is_caption = len(rest) < 2 and first[0].isalpha() and (first[-1] == ":" or ": " in first)

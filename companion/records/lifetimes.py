@@ -269,7 +269,7 @@ def read_lifetimes(
             table.tell(traps.NO_SURVIVOR)
         if event is not None and failure_code is None:
             traps.check_flag(table, event, records.time, records.failed)
-        if not (failed.all() and entry is None and traps.log_begins_late(table, ends)):
+        if running.any() or entry is not None or not traps.log_begins_late(table, ends):
             traps.warn_of_unused_censoring(table, records.time, is_told, failed.all())
         if count is None:
             traps.warn_of_unused_counts(table, records.to_frame().iloc[:, 1:], records.failed)

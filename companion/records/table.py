@@ -3,7 +3,7 @@
 import difflib
 import re
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ RECALCULATE = "Open the file in a spreadsheet program, let it recalculate, and s
 _EMPTY = {"", "na", "n/a", "nan", "null", "#n/a", "#nv", "#n/d", "#n/b"}
 _ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/ .]*[!?]|#{3,}|Err:\d{3}")  # in any spreadsheet's language
 
-Mask = np.ndarray | pd.Series
+Mask: TypeAlias = np.ndarray | pd.Series
 
 
 class BadRows(DataError):

@@ -25,7 +25,7 @@ def split_text(text: str, names: Collection[str], source: str) -> tuple[Rows, st
     opening = text[:_OPENING_CHARACTERS]
     separator = declared[1] if declared else _separator(opening, names)
     limits.check_size(source, text.count(separator) + lines, limits.MAX_CELLS, "cells")
-    rows: Rows = {}
+    rows: dict[int, list[str]] = {}
     line = 0
     try:
         for end, cells in _records(text, separator, strict=True):
@@ -51,7 +51,7 @@ def _separator(opening: str, names: Collection[str]) -> str:
     """Choose the separator that shows the most names, and splits the most rows as the header."""
 
     def merit(separator: str) -> tuple[int, int, int]:
-        rows: Rows = {}
+        rows: dict[int, list[str]] = {}
         with suppress(csv.Error):
             for line, cells in _records(opening, separator, strict=False):
                 if any(cells) and len(rows) < OPENING_ROWS:

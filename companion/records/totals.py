@@ -43,7 +43,9 @@ def check_totals(table: Table, column: str, values: np.ndarray) -> None:
     for name, cells, labels in _labels(table):
         suspects = cells.isin(labels).to_numpy()
         if suspects.sum() <= min(_MOST_SUSPECTS, len(table) / 2):
-            rows = [row for row in np.flatnonzero(suspects) if _sums_up(values, suspects, row)]
+            rows = [
+                row for row in np.flatnonzero(suspects).tolist() if _sums_up(values, suspects, row)
+            ]
             table.refuse(np.isin(np.arange(len(table)), rows), name, _PROBLEM)
     found = _bare_totals(values)
     if found == {len(table) - 1: "sum"}:
@@ -92,7 +94,8 @@ def _half_step(value: float) -> float:
 
 def _bare_totals(values: np.ndarray) -> dict[int, str]:
     """Find sums of the run above, a sum of all at the top, and a mean at the foot."""
-    found, start = {}, 0
+    found: dict[int, str] = {}
+    start = 0
     while len(found) < _MOST_SUSPECTS:
         run = values[start:]
         is_sum = np.isclose(2 * run, np.cumsum(run), rtol=1e-9) & (np.cumsum(run > 0) > _LEAST_RUN)

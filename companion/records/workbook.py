@@ -102,7 +102,7 @@ def _rows(marks: Marks, sheet: "CalamineSheet", source: str) -> Iterator[tuple[i
             yield row + 1, cells
 
 
-def _fill_down(rows: Rows, top: tuple[int, int], bottom: tuple[int, int]) -> int:
+def _fill_down(rows: dict[int, list[Cell]], top: tuple[int, int], bottom: tuple[int, int]) -> int:
     """Give a merged cell's value to the rows that it spans, and count them."""
     column, first = top[1], rows.get(top[0] + 1, [])
     lines = range(top[0] + 2, min(bottom[0] + 1, next(reversed(rows), 0)) + 1)
