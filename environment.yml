@@ -23,6 +23,7 @@ dependencies:
   - xarray>=2024.11
   - pip
   - pip:
+      - arviz>=0.23
       - arviz-stats>=0.8
       - arviz-stats[xarray]>=0.8
       - distributed>=2025.1

@@ -1,7 +1,7 @@
 """The project's commands. Each sets up its own environment from the pinned versions."""
 
-import hashlib
 import shutil
+from itertools import product
 from pathlib import Path
 
 import nox
@@ -16,13 +16,6 @@ ROOT = Path(__file__).parent
 def _install(session: nox.Session) -> None:
     session.install("--quiet", "--requirement", "requirements.txt")
     session.install("--quiet", "--no-deps", "--editable", ".")
-    # Numba misses an edit to a kernel that another file calls, so key its cache on all of them.
-    sources = b"".join(path.read_bytes() for path in sorted(ROOT.glob("companion/kernels/*.py")))
-    session.env["NUMBA_CACHE_DIR"] = str(session.cache_dir.resolve() / _digest(sources))
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:12]
 
 
 @nox.session
@@ -93,6 +86,28 @@ def pin(session: nox.Session) -> None:
         *("--custom-compile-command", "nox -s pin", "--output-file", "requirements.txt"),
         *session.posargs,
     )
+
+
+@nox.session
+def wheels(session: nox.Session) -> None:
+    """Check that no supported platform and Python has to build a requirement from source."""
+    session.install("--quiet", "uv")
+    intel_mac = "x86_64-apple-darwin"
+    linux = ["x86_64-manylinux_2_28", "aarch64-manylinux_2_28"]
+    platforms = [*linux, intel_mac, "aarch64-apple-darwin", "x86_64-pc-windows-msvc"]
+    pythons = nox.project.python_versions(nox.project.load_toml("pyproject.toml"))
+    newest = Path(session.create_tmp(), "newest.txt")
+    for platform, python in product(platforms, pythons):
+        if platform == intel_mac and python not in ("3.11", "3.12", "3.13"):
+            continue  # Numba 0.62 goes no further
+        session.log(f"{platform}, Python {python}")
+        resolve = ["uv", "pip", "compile", "--quiet", "--python-platform", platform]
+        resolve += ["--python-version", python]
+        # pip takes the newest release even if it has no wheel, so first choose as pip would.
+        newest.unlink(missing_ok=True)
+        session.run(*resolve, "pyproject.toml", "--output-file", newest, silent=True, log=False)
+        for pins in (newest, "requirements.txt"):
+            session.run(*resolve, pins, "--only-binary", ":all:", silent=True, log=False)
 
 
 @nox.session

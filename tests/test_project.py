@@ -21,16 +21,35 @@ REQUIRED = [
 ]
 
 
+LINUX = {"sys_platform": "linux", "platform_machine": "x86_64"}
+INTEL_MAC = {"sys_platform": "darwin", "platform_machine": "x86_64"}
+
+
+def on(platform, lines):
+    pairs = ((line.split(";")[0].strip(), Requirement(line).marker) for line in lines)
+    return [line for line, marker in pairs if not marker or marker.evaluate(platform)]
+
+
 def test_conda_environment_lists_the_same_requirements():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
-    expected = {*REQUIRED, f"python{PROJECT['requires-python']}", "pip", "-e ."}
+    # conda-forge builds its own Numba, so it needs no limit for an Intel Mac.
+    expected = {*on(LINUX, REQUIRED), f"python{PROJECT['requires-python']}", "pip", "-e ."}
     assert {*conda, *pip["pip"]} == expected
 
 
-def test_pins_satisfy_the_requirements():
-    pins = dict(re.findall(r"^([\w.-]+)==(\S+)", (ROOT / "requirements.txt").read_text(), re.M))
-    for requirement in map(Requirement, REQUIRED):
+@pytest.mark.parametrize("platform", [LINUX, INTEL_MAC])
+def test_pins_satisfy_the_requirements(platform):
+    lines = re.findall(r"^\w.*", (ROOT / "requirements.txt").read_text(), re.M)
+    pins = dict(line.split("==") for line in on(platform, lines))
+    for requirement in map(Requirement, on(platform, REQUIRED)):
         assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+    assert pins["numba"].startswith("0.62.") == (platform is INTEL_MAC)
+
+
+def test_the_readme_names_the_supported_pythons():
+    pythons = re.findall(r"Python :: (3\.\d+)", " ".join(PROJECT["classifiers"]))
+    assert PROJECT["requires-python"] == f">={pythons[0]}"
+    assert f"Python {pythons[0]} to {pythons[-1]}" in (ROOT / "README.md").read_text("utf-8")
 
 
 def test_one_version():

@@ -12,6 +12,7 @@ import numpy as np
 from numba import config
 
 from companion.inference.mixing import R_HAT_LIMIT, rough_mixing
+from companion.kernels import COMPILED
 
 Draws = dict[str, np.ndarray]
 
@@ -94,7 +95,8 @@ class Sampling:
                 chains[index].advance(start, end, thin, _views(kept, index))
                 done[index] = end - first
 
-        if (last - first) * sweep_cost < _NOT_WORTH_A_THREAD:
+        # Plain Python gains nothing from threads, and a debugger would not follow it there.
+        if (last - first) * sweep_cost < _NOT_WORTH_A_THREAD or not COMPILED:
             for index in range(len(chains)):
                 work(index)
             return kept

@@ -10,6 +10,7 @@ import pandas as pd
 from companion.checks import ConvergenceWarning, listed
 from companion.inference.diagnostics import Estimate, batched, estimate
 from companion.inference.fit import Fit
+from companion.inference.mixing import relative_efficiency
 from companion.inference.smoothing import left_out_densities
 from companion.records.base import Records
 
@@ -125,7 +126,8 @@ def loo(fit: Fit) -> Loo:
 
 def _loo(fit: Fit) -> Loo:
     likelihood = fit.model._likelihood(fit)
-    rows = np.vstack([left_out_densities(block) for block in likelihood.left_out()])
+    efficiency = relative_efficiency([fit._quantities(name) for name in fit.posterior])
+    rows = np.vstack([left_out_densities(block, efficiency) for block in likelihood.left_out()])
     pointwise = pd.DataFrame(rows, likelihood.units.rename("unit"), ["elpd", "pareto_k"])
     return Loo(float(pointwise["elpd"].sum()), _spread_of_sum(pointwise["elpd"]), pointwise)
 

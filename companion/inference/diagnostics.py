@@ -1,4 +1,4 @@
-"""Monte Carlo errors, computed by ArviZ.
+"""Monte Carlo errors, R-hat and effective sample sizes, computed by ArviZ.
 
 Arrays here are quantities × chain × draw. A constant has no error.
 """
@@ -8,7 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from companion.inference.mixing import TAILS, mixing
+
 _BATCHES = 20
+_MOST_FOR_ARVIZ = 500  # quantities, which take it two seconds
 
 
 class Estimate(NamedTuple):
@@ -47,6 +50,15 @@ def _where_varied(values: np.ndarray, statistic: Callable, constant: float) -> n
         with np.errstate(all="ignore"):
             result[varied] = statistic(values[varied])
     return result
+
+
+def convergence(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each quantity's R-hat, bulk ESS and tail ESS."""
+    if len(values) > _MOST_FOR_ARVIZ or values.shape[1] == 1:  # it has no R-hat for one chain
+        return mixing(values)
+    stats = array_stats()
+    r_hat = _where_varied(values, stats.rhat, 1)
+    return r_hat, stats.ess(values), stats.ess(values, method="tail", prob=TAILS)
 
 
 def errors(values: np.ndarray, of: str = "mean") -> np.ndarray:

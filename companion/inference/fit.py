@@ -13,6 +13,7 @@ import pandas as pd
 from companion import checks
 from companion.checks import listed
 from companion.inference import diagnostics
+from companion.inference.likelihood import Likelihood
 from companion.inference.mixing import LEAST_ESS, R_HAT_LIMIT, least_mixed, mixing
 
 if TYPE_CHECKING:
@@ -76,7 +77,8 @@ class Fit:
         pandas.DataFrame
             The ``mean``, ``sd`` and interval, then ``r_hat`` (should be below 1.01), the
             effective sample sizes ``ess_bulk`` and ``ess_tail`` (should be above 400), and
-            ``mcse``, the Monte Carlo error of the mean.
+            ``mcse``, the Monte Carlo error of the mean. These four are ArviZ's. The tails are at
+            5% and 95%, as in ArviZ 0.23; give the ``ess`` of 1.x ``prob=(0.05, 0.95)``.
 
         Examples
         --------
@@ -91,7 +93,7 @@ class Fit:
         table = {"mean": flat.mean(axis=1), "sd": (flat - flat[:, :1]).std(axis=1, ddof=1)}
         for level in ((1 - probability) / 2, (1 + probability) / 2):
             table[f"{100 * level:g}%"] = np.quantile(flat, level, axis=1)
-        table["r_hat"], table["ess_bulk"], table["ess_tail"] = mixing(values)
+        table["r_hat"], table["ess_bulk"], table["ess_tail"] = diagnostics.convergence(values)
         table["mcse"] = diagnostics.errors(values)
         return pd.DataFrame(table, index=[label for name in shown for label in self._labels(name)])
 
@@ -143,7 +145,7 @@ class Fit:
         """
         return self.model._answer(self, unit, covariates, keeps_rate, exposure)
 
-    def save(self, path: str | PathLike[str]) -> None:
+    def save(self, path: str | PathLike[str], *, log_likelihood: bool | None = None) -> None:
         """Write the draws, the model and the records to a NetCDF file, for :func:`load` or ArviZ.
 
         An earlier file of that name is replaced only once the new one is complete.
@@ -152,6 +154,9 @@ class Fit:
         ----------
         path : path
             By custom, it ends in ``.nc``.
+        log_likelihood : bool, optional
+            Whether to add the group that ArviZ's ``loo`` needs, at 8 bytes for each draw and
+            unit. By default it is added if it takes at most 200 MB.
 
         Examples
         --------
@@ -161,7 +166,7 @@ class Fit:
         """
         from companion.saving.files import save  # which knows every model, as a fit need not
 
-        save(self, path)
+        save(self, path, log_likelihood)
 
     def to_arviz(self) -> "xr.DataTree":
         """Hand the draws over to ArviZ.
@@ -170,22 +175,32 @@ class Fit:
         -------
         xarray.DataTree
             The groups ``posterior`` and ``log_likelihood``. The second has each unit's own rate
-            integrated out, so that ArviZ's ``loo`` agrees with :func:`companion.loo`.
+            integrated out, so that ArviZ's ``loo`` agrees with :func:`companion.loo`. It takes
+            8 bytes for each draw and unit. In ArviZ 0.23, ``loo``, ``waic`` and ``compare`` take
+            the tree as it is, and the other functions need ``az.from_datatree(tree)``.
 
         Examples
         --------
         >>> list(cp.WeibullPH().fit(tools, seed=1).to_arviz().children)
         ['posterior', 'log_likelihood']
         """
+        from companion.inference.trees import tree_of  # late, as it loads xarray
+
+        pointwise = self._pointwise(self.model._likelihood(self))
+        return tree_of({"posterior": self.posterior, "log_likelihood": pointwise})
+
+    def _pointwise(self, likelihood: Likelihood) -> "xr.Dataset":
+        """Return each unit's log likelihood under each draw."""
         import xarray as xr
 
-        likelihood = self.model._likelihood(self)
-        values = np.hstack(list(likelihood.left_out())).reshape(*self._shape, -1)
-        pointwise = xr.Dataset(
+        values, first = np.empty((*self._shape, len(likelihood.units))), 0
+        for block in likelihood.left_out():  # filled in place, so that it is never held twice
+            values[..., first : first + block.shape[1]] = block.reshape(*self._shape, -1)
+            first += block.shape[1]
+        return xr.Dataset(
             {"records": (("chain", "draw", "unit"), values)},
             coords={"unit": likelihood.units, **self.posterior[["chain", "draw"]].coords},
         )
-        return xr.DataTree.from_dict({"posterior": self.posterior, "log_likelihood": pointwise})
 
     @property
     def _shape(self) -> tuple[int, int]:

@@ -1,11 +1,13 @@
 """R-hat and effective sample sizes, for many quantities at once.
 
 These are the rank-normalised measures that ArviZ gives, and a test holds them to its values.
-ArviZ takes one quantity at a time, and would take ten times as long as a small fit does.
+ArviZ takes one quantity at a time, and would take ten times as long as a small fit does. Of an odd
+number of draws the middle one is left out, which ArviZ still counts when it locates the tails.
 
 Arrays here are quantities × chain × draw. A constant has R-hat 1 and a full sample.
 """
 
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from statistics import NormalDist
@@ -14,14 +16,14 @@ import numpy as np
 
 R_HAT_LIMIT = 1.01
 LEAST_ESS = 400
+TAILS = (0.05, 0.95)
 _FIRST_LAGS = 8
 _BLOCK = 48_000  # values at a time, which then stay in the processor's cache
 
 
 def mixing(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return each quantity's R-hat, bulk ESS and tail ESS."""
-    step = max(1, _BLOCK // (values.shape[1] * values.shape[2]))
-    blocks = [values[first : first + step] for first in range(0, len(values), step)]
+    blocks = _blocks(values)
     with ThreadPoolExecutor(2) as pool:  # which starts no thread unless it is used
         parts = (pool.map if len(blocks) > 1 else map)(_mixing, blocks)
         r_hat, bulk, tail = np.hstack([np.empty((3, 0)), *parts])
@@ -34,13 +36,27 @@ def rough_mixing(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return _r_hat(*moments), _ess(*moments)
 
 
+def relative_efficiency(variables: Sequence[np.ndarray]) -> float:
+    """Return all the quantities' mean ESS per draw, or 1 for one chain, as ArviZ's ``loo`` does."""
+    _, chains, draws = variables[0].shape
+    if chains == 1:
+        return 1.0
+    sizes = [rough_mixing(block)[1] for values in variables for block in _blocks(values)]
+    return float(np.concatenate(sizes).mean() / (chains * draws))
+
+
+def _blocks(values: np.ndarray) -> list[np.ndarray]:
+    step = max(1, _BLOCK // (values.shape[1] * values.shape[2]))
+    return [values[first : first + step] for first in range(0, len(values), step)]
+
+
 def _mixing(values: np.ndarray) -> np.ndarray:
     halves = _halves(values)
     scores, ordered = _normal_scores(halves)
     size = ordered.shape[1]
     middle = ordered[:, [(size - 1) // 2, size // 2]].mean(axis=1)[:, None, None]
     bulk, folded = _moments(scores), _moments(_normal_scores(np.abs(halves - middle))[0])
-    ends = ordered[:, [int(level * (size - 1)) for level in (0.05, 0.95)]].T[..., None, None]
+    ends = ordered[:, [int(level * (size - 1)) for level in TAILS]].T[..., None, None]
     tails = _ess(*_moments((halves <= ends).reshape(-1, *halves.shape[1:]).astype(np.float32)))
     r_hat = np.maximum(_r_hat(*bulk), _r_hat(*folded))
     return np.array([r_hat, _ess(*bulk), tails.reshape(2, -1).min(axis=0)])

@@ -1,11 +1,30 @@
 """Numba only: arrays and a Generator in, arrays out."""
 
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
-from numba import njit
+from numba import config, njit
 
+COMPILED = not config.DISABLE_JIT  # type: ignore[attr-defined]
+
+_SOURCES = sorted(Path(__file__).parent.glob("[!.]*.py"))
+_DIGEST = hashlib.sha256(b"".join(map(Path.read_bytes, _SOURCES))).hexdigest()[:12]
 # NumPy's error model turns a division by zero into inf, which a sampler simply rejects.
-kernel = njit(cache=True, nogil=True, error_model="numpy")
+_KERNEL: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+
+
+def kernel(function: Callable) -> Callable:
+    """Compile a function that Python calls, and keep the result on disk where that is possible."""
+    # Numba checks only the function's own file for changes, though its callees are compiled into
+    # it. But it files the result under this name, which an edit to any kernel now changes.
+    function.__qualname__ += f"_{_DIGEST}"
+    try:
+        return njit(function, cache=True, **_KERNEL)
+    except RuntimeError:  # no folder can be written to, so each process compiles for itself
+        return njit(function, **_KERNEL)
+
 
 # For what only kernels call. It cannot allocate, since it keeps no count of references: those
 # counts took most of a small sampler's time. Having no wrapper for Python halves the compiling.
@@ -23,3 +42,9 @@ vectorised = njit(**_INNER, fastmath={"reassoc", "contract"})
 inlined = njit(**_INNER, fastmath={"reassoc", "contract"}, forceinline=True)
 # Small enough to be part of such a loop.
 elementary = njit(**_INNER, fastmath={"contract"}, forceinline=True)
+
+if not COMPILED:
+    from companion.kernels import plain
+
+    kernel = plain.as_compiled
+    inner = vectorised = inlined = elementary = plain.with_numpy_math

@@ -7,10 +7,11 @@ the result, and take anything under 1e-307 as 0.
 import math
 from typing import Any
 
+import numpy as np
 from numba import float64, int64
 from numba.extending import intrinsic
 
-from companion.kernels import elementary
+from companion.kernels import COMPILED, elementary
 
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest whole number in the last bits
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
@@ -83,3 +84,11 @@ def log1p(x: float) -> float:
     """Return log(1 + x), for a finite value above −1."""
     total = 1.0 + x
     return log(total) + (x - (total - 1.0)) / total
+
+
+if not COMPILED:  # Python has no intrinsics
+    exp, log, log1p = np.exp, np.log, np.log1p
+
+    def any_event(expected: float) -> float:
+        """Return 1 − exp(−expected)."""
+        return -np.expm1(-expected)

@@ -1,6 +1,7 @@
 """Write and read the file, whose layout the book's "Use your own data" page describes."""
 
 import json
+import math
 import os
 import secrets
 from os import PathLike
@@ -13,9 +14,10 @@ from companion.saving.models import model_from, model_to
 from companion.saving.records import records_from, records_to
 
 FORMAT = 1
+_MOST_POINTWISE = 25_000_000  # draws × units of log likelihood that are saved unasked: 200 MB
 
 
-def save(fit: Fit, path: str | PathLike[str]) -> None:
+def save(fit: Fit, path: str | PathLike[str], log_likelihood: bool | None) -> None:
     """Do the work of :meth:`Fit.save`."""
     import xarray as xr
 
@@ -33,6 +35,10 @@ def save(fit: Fit, path: str | PathLike[str]) -> None:
     groups["observed_data"] = records_to(fit.records)
     if guess is not None:
         groups["constant_data"] = guess
+    if log_likelihood is None or log_likelihood:
+        likelihood = fit.model._likelihood(fit)
+        if log_likelihood or math.prod(fit._shape) * len(likelihood.units) <= _MOST_POINTWISE:
+            groups["log_likelihood"] = fit._pointwise(likelihood)
     partial = target.with_name(f".{target.name}.{secrets.token_hex(4)}.partial")
     try:
         xr.DataTree.from_dict(groups).to_netcdf(partial, engine="h5netcdf")
@@ -73,7 +79,7 @@ def load(path: str | PathLike[str]) -> Fit:
     remedy = "Give a file that fit.save wrote, or fit again."
     try:
         with xr.open_datatree(Path(path), engine="h5netcdf") as opened:
-            tree = opened.load()
+            tree = opened.drop_nodes("log_likelihood", errors="ignore").load()
     except (OSError, ValueError, KeyError, RuntimeError) as error:
         raise DataError(f"{path} is not a NetCDF 4 file, or is damaged. {remedy}") from error
     if (version := tree.attrs.get("bayesmaint_format")) is None:

@@ -48,7 +48,7 @@ def test_loo_matches_the_conjugate_form(fit):
 def test_loo_agrees_with_arviz(fit):
     import arviz_stats
 
-    theirs, ours = arviz_stats.loo(fit.to_arviz(), reff=1.0), cp.loo(fit)
+    theirs, ours = arviz_stats.loo(fit.to_arviz()), cp.loo(fit)
     assert (ours.elpd, ours.se) == pytest.approx((theirs.elpd, theirs.se))
 
 
