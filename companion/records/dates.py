@@ -21,7 +21,7 @@ _DATE = re.compile(
 )
 _COMPACT = re.compile(r"^((?:19|20|99)\d\d)(\d\d)(\d\d)$")
 _FILLER = re.compile(
-    r"\b(?:del?|of|the)\b|\bd[’']|(?<=\d)(?:st|nd|rd|th|er|º| ?[rг]\.?$)|[年月日년월일]"
+    r"\b(?:del?|of|the)\b|\bd[’']|(?<=\d)(?:st|nd|rd|th|er|º|\s?[rг]\.?$)|[年月日년월일]"
 )
 _YEAR = re.compile(r"(\d{4})(?:[.,]0+)?")
 _MONTH = re.compile(rf"(\d{{4}})[-/ ](\d\d)|(\d\d?(?=/)|\d\d|{_WORD})[-/. ]+(\d{{4}})")

@@ -46,7 +46,7 @@ def check_flag(table: Table, column: str, ages: np.ndarray, failed: np.ndarray) 
 def _is_end_of_watch(ages: np.ndarray, marked: np.ndarray) -> bool:
     """Say whether marked rows, and no others, pile up at the greatest age."""
     sizes = np.unique(ages, return_counts=True)[1]
-    is_pile = sizes[-1] >= max(3, 2 * sizes[:-1].max(initial=sizes[-1]))
+    is_pile = len(sizes) > 1 and sizes[-1] >= max(3, 2 * sizes[:-1].max())
     return bool(is_pile and marked[ages == ages.max()].all())
 
 

@@ -1,7 +1,6 @@
 """Other frames, formats, spellings and layouts of the same records."""
 
 import io
-import struct
 import zipfile
 from datetime import date, timedelta
 
@@ -61,7 +60,7 @@ def test_signs_on_ages(read):
     lives = read("time|5|> 6|7+|≥8|<9")
     assert lives.time.tolist() == [5, 6, 7, 8, 0]
     assert lives.time_upper.tolist() == [5, np.inf, np.inf, np.inf, 9]
-    with pytest.raises(cp.DataError, match="row 2 .*contradicts the sign"):
+    with pytest.raises(cp.DataError, match=r"row 2 .*contradicts the sign"):
         read("time,event|5,1|>6,1|7,0")
 
 
@@ -133,18 +132,15 @@ def test_a_workbooks_durations_and_offset_table(tmp_path):
         cp.read_lifetimes(path, covariates="x")
 
 
-def test_an_error_in_an_xls_file_is_no_empty_cell(tmp_path):
-    raw = field_file("clean.xls").read_bytes()
-    at = raw.index(struct.pack("<HHHH", 0xFD, 10, 1, 0))  # the text in A2
-    error = struct.pack("<HHHHHBB", 0x205, 8, 1, 0, 15, 23, 1)
-    (path := tmp_path / "lives.xls").write_bytes(raw[:at] + error + raw[at + 14 :] + b"\0\0")
-    with pytest.raises(cp.DataError, match=r"sheet row 2.*#REF!"):
-        cp.read_lifetimes(path, time="hours", event="failed", unit="pump")
+def test_an_error_in_an_xls_file_is_no_empty_cell():
+    with pytest.raises(cp.DataError, match=r"sheet row 3.*#REF!"):
+        cp.read_lifetimes(field_file("error_cell.xls"), time_upper="to")
 
 
 def test_merged_cells_and_errors_in_an_ods_file(tmp_path):
     def cell(text, more=""):
-        return f'<table:table-cell office:value-type="string" {more}><text:p>{text}</text:p></table:table-cell>'
+        inside = f"<text:p>{text}</text:p>"
+        return f'<table:table-cell office:value-type="string" {more}>{inside}</table:table-cell>'
 
     error = cell("#REF!", 'office:string-value="" xmlns:c="c" c:value-type="error"')
     rows = [

@@ -34,7 +34,8 @@ PIECES = [
     *("open('ran','w')", "__import__('os').mkdir('ran')", "`+open('ran','w').close()+`"),
 ]
 OURS = re.compile(
-    r"(?:_[ck]\d+_|%in%|True|False|inf|(?:log2?|log10|exp|sqrt|abs|center|scale|I|C)\(|[-+*/%:^(){},\d.e ])*"
+    r"(?:_[ck]\d+_|%in%|True|False|inf|"
+    r"(?:log2?|log10|exp|sqrt|abs|center|scale|I|C)\(|[-+*/%:^(){},\d.e ])*"
 )
 
 
