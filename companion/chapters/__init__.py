@@ -1,4 +1,4 @@
-"""What the book's chapters call beyond the public interface. It changes with the book."""
+"""What the book's chapters call beyond the public interface. Users' notebooks call it too."""
 
 CHAPTERS = {
     "machine-tools": "Machine tools",

@@ -16,9 +16,7 @@ class Scaling:
     centre: np.ndarray
     spread: np.ndarray
     log_crude_rate: float
-    untested: np.ndarray | np.bool_ = (
-        np.False_
-    )  # the covariates whose effects the failures do not bound
+    untested: np.ndarray | np.bool_ = np.False_  # covariates whose effects no failure bounds
 
     @classmethod
     def of(cls, spells: np.ndarray, design: np.ndarray) -> "Scaling":

@@ -193,3 +193,38 @@ def test_a_copy_runs_beside_its_sample_and_replaces_nothing(tmp_path, capsys):
     assert 'data = "pumps_simulated.csv"' in str(nbformat.read(tmp_path / "pump-schedule.ipynb", 4))
     done = papermill.execute_notebook(tmp_path / "pump-schedule.ipynb", None, cwd=tmp_path)
     assert "maintain at day 440" in str(done)
+
+
+def test_chosen_and_skipped_rows_a_warning_and_real_sizes(tmp_path):
+    rows = ["pipe,start,stop,count,km,metal"]
+    for pipe, km in enumerate([0.5, 1, 4.5]):  # 20 breaks a km in each, so H(t) = 20 √t
+        rows += [f"{pipe},{a * a},{(a + 1) ** 2},{20 * km:g},{km},CI" for a in range(4)]
+    rows += ["7,0,9,1,1,PVC", "8,0,9,-1,1,CI"]
+    (tmp_path / "pipes_simulated.csv").write_text("\n".join(rows))
+    options = "--unit pipe --exposure km --frailty none --period 1.5 --skip-bad-rows"
+    options += " --where metal=ci metal=iron --data pipes_simulated.csv"
+    results, page = run(["rail-grinding", *options.split(), *COSTS], tmp_path)
+    answer = page.text.index("The answer on simulated data: run to failure")
+    assert page.text.index("no row is 'iron'") < answer > page.text.index("Rows skipped: 1")
+    assert "'metal' is not 'ci', 'iron': 1." in " ".join(results["reading"])
+    budget = re.search(r"next 9 \w+, from the present ages, .* cost ([\d,]+), or", page.text)[1]
+    assert float(budget) == pytest.approx(5 * 6 * 20 * (25**0.5 - 16**0.5), rel=0.05)
+    failures = re.search(r"In all\s+(\d+) ", page.text)[1]
+    assert 5 * float(failures) == pytest.approx(float(budget), rel=0.03)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
+@pytest.mark.parametrize(
+    ("text", "options", "refusal"),
+    [
+        ("time" + ",x" * 199 + "\n" + ("1," * 199 + "1\n") * 250_000, "", "50,000,200 cells"),
+        ("time,n\n5,1000000000\n7,1\n", "--count n", "1,000,000,001 lives"),
+    ],
+    ids=["cells", "count"],
+)
+def test_a_file_just_past_a_limit_is_refused_within_2_gb(text, options, refusal, tmp_path):
+    (tmp_path / "big.csv").write_text(text)
+    command = [*COMMAND, "machine-tools", "--data", "big.csv", *options.split(), *COSTS]
+    capped = f"ulimit -v 2000000; exec {shlex.join(command)} --out out"
+    done = subprocess.run(["sh", "-c", capped], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 2 and refusal in done.stderr
