@@ -1,11 +1,13 @@
 """A small study of lives under any hazard, with late entry and every kind of censoring."""
 
+import warnings
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from companion.calibration.variant import COVARIATES
+from companion.checks import DataWarning
 from companion.records.lifetimes import Lifetimes, read_lifetimes
 
 Curve = Callable[[np.ndarray], np.ndarray]  # takes a value for each row
@@ -35,9 +37,11 @@ def observe_lives(
     if failed.sum() < _LEAST_FAILURES or (upper - entry < _SHORTEST).any():
         return None
     frame = pd.DataFrame({"unit": UNIT, "entry": entry, "time": time, "upper": upper, **covariates})
-    return read_lifetimes(
-        frame, unit="unit", entry="entry", time_upper="upper", covariates=COVARIATES
-    )
+    # Among so many small studies, some look by chance like a table that misleads.
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        return read_lifetimes(
+            frame, unit="unit", entry="entry", time_upper="upper", covariates=COVARIATES
+        )
 
 
 def lives_log_likelihood(lives: Lifetimes, rise: Rise, hazard: Curve) -> np.ndarray:

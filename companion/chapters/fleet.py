@@ -123,5 +123,5 @@ def outlook_table(outlook: pd.DataFrame) -> None:
 
 
 def _plain(value: float, digits: int) -> str:
-    """Round, and show no decimals of a whole number."""
-    return re.sub(r"\.0+$", "", number(value, digits))
+    """Round, and show no zeros at the end of the decimals."""
+    return re.sub(r"\.0+$|(\.\d*[1-9])0+$", r"\1", number(value, digits))

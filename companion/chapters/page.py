@@ -188,10 +188,12 @@ def block_of(labels: Sequence[Any], exposure: str | None, exposure_unit: str | N
 
 def whole_block(sizes: pd.Series, exposure: str | None, exposure_unit: str | None) -> str:
     """Describe a group of known units at their real sizes, by which a replacement is priced."""
-    units, size = block_of(sizes.index.tolist(), None, None), exposure_unit or "unit"
+    units, total = block_of(sizes.index.tolist(), None, None), number(sizes.sum())
     if exposure is None:
         return units
-    return f"{units} ({number(sizes.sum())} {plural(size)} in all, replaced at a price per {size})"
+    if exposure_unit is None:
+        return f"{units} ({exposure} {total} in all, replaced at a price per unit of that)"
+    return f"{units} ({total} {plural(exposure_unit)} in all, replaced at a price per {exposure_unit})"
 
 
 def no_truth(*_: Any) -> None:

@@ -90,7 +90,7 @@ def test_never_replace_is_null_and_warnings_reach_the_report(tmp_path):
     assert (results["decision"]["optimum"], results["decision"]["planned_work"]) == (None, False)
     assert "costs at least as much as a failure" in page.text
     assert "--event" in results["warnings"][0] and results["warnings"][0] in page.text
-    assert "They raise 2 warnings" in page.text and "cannot be checked" in page.text
+    assert "2 warnings about the file" in page.text and "cannot be checked" in page.text
 
 
 def test_without_data_it_is_the_papers_case(tmp_path):
@@ -207,7 +207,7 @@ def test_chosen_and_skipped_rows_a_warning_and_real_sizes(tmp_path):
     answer = page.text.index("The answer on simulated data: run to failure")
     assert page.text.index("no row is 'iron'") < answer > page.text.index("Rows skipped: 1")
     assert "'metal' is not 'ci', 'iron': 1." in " ".join(results["reading"])
-    budget = re.search(r"next 9 \w+, from the present ages, .* cost ([\d,]+), or", page.text)[1]
+    budget = re.search(r"next 9 time units, from the present ages, .* cost ([\d,]+), or", page.text)[1]
     assert float(budget) == pytest.approx(5 * 6 * 20 * (25**0.5 - 16**0.5), rel=0.05)
     failures = re.search(r"In all\s+(\d+) ", page.text)[1]
     assert 5 * float(failures) == pytest.approx(float(budget), rel=0.03)
