@@ -12,7 +12,15 @@ from companion.checks import positive_or_never
 from companion.decisions.policy import Policy
 from companion.decisions.railway import Railway, SpeedGroup
 from companion.inference.chains import thread_count
-from companion.kernels.tamping import INTERVENTIONS, RENEWALS, TAMPINGS, simulate
+from companion.kernels.tamping import (
+    INTERVENTIONS,
+    RENEWALS,
+    TAMPINGS,
+    Future,
+    Policies,
+    Track,
+    simulate,
+)
 from companion.track_forecast import TrackForecast
 
 
@@ -29,23 +37,25 @@ class Line:
     def futures(self, policies: list) -> Iterator[np.ndarray]:
         """Yield each future's policies × inspections × kinds of event."""
         truths, railway = self.truths, self.railway
-        limits, rules = np.array(policies, float).T.copy()
+        tried = Policies(*np.array(policies, float).T.copy())
         intercept, level, alignment, bridge, switch = self.group._coefficients
         log_odds = intercept + railway.alignment * alignment
         log_odds = log_odds + np.outer(truths._marked("bridges", railway.bridges), bridge)
         log_odds += np.outer(truths._marked("switches", railway.switches), switch)
         slopes = level + railway.alignment_slope * alignment
-        now = truths.sections.to_numpy(float).copy("C")
+        renewed, tampings, tonnage = truths.sections.to_numpy(float).T.copy()
         traffic = railway.annual_tonnage / railway.inspections_per_year
+        track = Track(renewed, tampings, tonnage, traffic, log_odds, slopes)
 
         def future(draw: int) -> np.ndarray:
             noise = np.random.default_rng([self.seed, draw]).standard_normal(
-                (len(now), self.horizon)
+                (len(tonnage), self.horizon)
             )
             noise *= truths.noise_sd[draw][:, None]
-            truth = truths.initial[draw], truths.rate[draw], 1 + truths.disturbance[draw], now
-            events = simulate(*truth, noise, log_odds, slopes, limits, rules, traffic)
-            return events.transpose(2, 0, 1)
+            truth = Future(
+                truths.initial[draw], truths.rate[draw], 1 + truths.disturbance[draw], noise
+            )
+            return simulate(truth, track, tried).transpose(2, 0, 1)
 
         with ThreadPoolExecutor(thread_count()) as pool:
             yield from pool.map(future, range(len(truths.initial)))

@@ -11,7 +11,6 @@ from companion.forecast import Forecast
 
 FUTURES = 2000
 _AGES = 1200
-_MOST_LIVES = 10_000  # of one unit, over the whole outlook
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +28,7 @@ def simulate_fleet(
     rule: Rule, forecasts: Sequence[Forecast], ages: np.ndarray, ends: np.ndarray, seed: int
 ) -> dict[str, np.ndarray]:
     """Return futures × periods of each quantity. In a future, all units share one draw."""
-    from companion.kernels.fleet import run_units
+    from companion.kernels.fleet import MOST_LIVES, Works, run_units  # late, as it loads Numba
 
     rng, counts = np.random.default_rng(seed), np.zeros((2, FUTURES, len(ends)))
     draws = max(len(each._final_rate()) for each in set(forecasts))
@@ -41,10 +40,10 @@ def simulate_fleet(
         table = curve(grid)
         table = table[np.arange(FUTURES) * draws // FUTURES % len(table)].clip(max=1e12)
         own = ages[[each is forecast for each in forecasts]]
-        work = rule.age, np.append(rule.times, np.inf), rule.repaired
-        if not run_units(rng, grid, table, own, *work, ends, _MOST_LIVES, counts):
+        works = Works(float(rule.age), np.append(rule.times, np.inf), rule.repaired)
+        if not run_units(rng, grid, table, own, works, ends, counts):
             raise ValueError(
-                f"In some futures a unit is replaced over {_MOST_LIVES:,} times. Shorten the "
+                f"In some futures a unit is replaced over {MOST_LIVES:,} times. Shorten the "
                 "outlook, or rule out such short lives with a prior."
             )
     failures, planned = counts

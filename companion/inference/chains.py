@@ -12,7 +12,7 @@ import numpy as np
 from numba import config
 
 from companion.inference.mixing import R_HAT_LIMIT, rough_mixing
-from companion.kernels import COMPILED
+from companion.kernels import COMPILED, Sweeps
 
 Draws = dict[str, np.ndarray]
 
@@ -31,8 +31,8 @@ class Chain(Protocol):
     def shapes(self) -> Mapping[str, tuple[int, ...] | np.dtype]:
         """Return the shape, or the type with its shape, of one draw of each quantity kept."""
 
-    def advance(self, first: int, last: int, thin: int, kept: Draws) -> None:
-        """Run the sweeps from ``first`` up to ``last``, and keep every ``thin``-th."""
+    def advance(self, sweeps: Sweeps, kept: Draws) -> None:
+        """Run some sweeps, and put the draws of those that are kept in their places."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,8 @@ class Sampling:
         ``sweep_cost`` is about the number of terms in a sweep. ``watched`` gives quantities × chain
         × draw. They must be free of the user's units, so that the choice of thinning is too.
         """
-        chains[0].advance(0, 0, 1, _views(_storage(chains, 1), 0))  # compiles within Ctrl-C's reach
+        # No sweep, so that the kernel compiles within Ctrl-C's reach.
+        chains[0].advance(Sweeps(0, 0, 1), _views(_storage(chains, 1), 0))
         for sweeps in warm_up:
             retune(self._fill(chains, _storage(chains, sweeps), 0, 1, sweep_cost))
         most_thin = int(np.clip(_MOST_EFFORT // sweep_cost, 10, 500))
@@ -92,7 +93,7 @@ class Sampling:
 
         def work(index: int) -> None:
             for start, end in _chunks(first, last, max(1, _FIRST_CHUNK // sweep_cost), stop):
-                chains[index].advance(start, end, thin, _views(kept, index))
+                chains[index].advance(Sweeps(start, end, thin), _views(kept, index))
                 done[index] = end - first
 
         # Plain Python gains nothing from threads, and a debugger would not follow it there.

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from companion.inference.approximation import Approximation, LogDensity
 from companion.inference.chains import Draws, Sampling
 from companion.inference.mixing import least_mixed
+from companion.kernels import Sweeps
+from companion.kernels.ellipse import Ellipse
 
 _SETTLING, _TUNING = 50, 30  # sweeps of warm-up: at first, and then for each coordinate
 _WATCHED = 4  # of each kept quantity that has many elements
@@ -16,16 +17,19 @@ _WATCHED = 4  # of each kept quantity that has many elements
 
 @dataclass(eq=False)
 class SliceChain:
-    """A kernel, the arguments that it takes before the slice's own, and what it keeps.
+    """A kernel's ``advance``, with what it takes.
 
-    ``kept`` lists the shapes in the kernel's order, and begins with the ``points``.
+    ``bundle`` is its named tuple of what is kept: the ``points``, and whatever has a shape in
+    ``others``.
     """
 
     kernel: Callable[..., None]
     rng: np.random.Generator
-    arguments: tuple[Any, ...]
+    data: tuple
+    state: tuple
     approximation: Approximation
-    kept: dict[str, tuple[int, ...]]
+    bundle: Callable[..., tuple]
+    others: dict[str, tuple[int, ...]]
     position: np.ndarray = field(init=False)
 
     def __post_init__(self) -> None:
@@ -33,21 +37,21 @@ class SliceChain:
 
     def shapes(self) -> dict[str, tuple[int, ...]]:
         """Return the shape of one draw of each quantity that is kept."""
-        return {"points": self.position.shape, **self.kept}
+        return {"points": self.position.shape, **self.others}
 
-    def advance(self, first: int, last: int, thin: int, kept: Draws) -> None:
-        """Run the sweeps from ``first`` up to ``last``, and keep every ``thin``-th."""
-        ellipse = self.approximation.centre, self.approximation.root, self.position
-        scratch = np.empty((3, len(self.position)))
-        self.kernel(self.rng, *self.arguments, ellipse, scratch, first, last, thin, *kept.values())
+    def advance(self, sweeps: Sweeps, kept: Draws) -> None:
+        """Run some sweeps."""
+        room = np.empty((3, len(self.position)))
+        ellipse = Ellipse(self.approximation.centre, self.approximation.root, self.position, *room)
+        self.kernel(self.rng, self.data, self.state, ellipse, sweeps, self.bundle(**kept))
 
 
-def on_rows(kernel: Callable[..., None], *arguments: Any) -> LogDensity:
+def on_rows(kernel: Callable[..., None], data: tuple, state: tuple) -> LogDensity:
     """Wrap a kernel that fills a log density at some points. An overflow counts as no density."""
 
     def log_density(points: np.ndarray) -> np.ndarray:
         values = np.empty(len(points))
-        kernel(*arguments, points, values)
+        kernel(data, state, points, values)
         return np.where(values < np.inf, values, -np.inf)
 
     return log_density

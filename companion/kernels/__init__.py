@@ -3,16 +3,26 @@
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 from numba import config, njit
 
 COMPILED = not config.DISABLE_JIT  # type: ignore[attr-defined]
 
+Record: TypeAlias = Any  # a row of a structured array, whose fields Numba makes attributes
+
 _SOURCES = sorted(Path(__file__).parent.glob("[!.]*.py"))
 _DIGEST = hashlib.sha256(b"".join(map(Path.read_bytes, _SOURCES))).hexdigest()[:12]
 # NumPy's error model turns a division by zero into inf, which a sampler simply rejects.
 _KERNEL: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+
+
+class Sweeps(NamedTuple):
+    """A sampler runs the sweeps from ``first`` up to ``last``, and keeps every ``thin``-th."""
+
+    first: int
+    last: int
+    thin: int
 
 
 def kernel(function: Callable) -> Callable:

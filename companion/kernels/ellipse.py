@@ -6,6 +6,7 @@ answer: the slice is taken under the ratio of the true density to it.
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -14,6 +15,17 @@ from companion.kernels import inner
 
 DEGREES = 8.0
 _HOP = 0.65 * math.pi
+
+
+class Ellipse(NamedTuple):
+    """The approximation, a chain's place in it, and room for a step."""
+
+    centre: np.ndarray
+    root: np.ndarray  # the lower Cholesky factor of the covariance
+    position: np.ndarray
+    axis: np.ndarray
+    trial: np.ndarray
+    point: np.ndarray  # in the model's coordinates, where the density was last asked for
 
 
 @inner
@@ -50,7 +62,7 @@ def turn(position: np.ndarray, axis: np.ndarray, angle: float, out: np.ndarray) 
 
 @inner
 def colour(centre: np.ndarray, root: np.ndarray, position: np.ndarray, out: np.ndarray) -> None:
-    """Undo the whitening. ``root`` is the lower Cholesky factor of the covariance."""
+    """Undo the whitening."""
     for row in range(len(out)):
         value = centre[row]
         for column in range(row + 1):
@@ -69,22 +81,20 @@ def copy(source: np.ndarray, out: np.ndarray) -> None:
 @njit(inline="always")
 def slice_step(
     log_density: Callable,
+    data: tuple,
     state: tuple,
     rng: np.random.Generator,
-    ellipse: tuple,
-    scratch: np.ndarray,
+    ellipse: Ellipse,
     height: float,
     hops: int,
 ) -> float:
-    """Move the position, and leave its point in ``scratch[2]``, where ``log_density`` last ran.
+    """Move the position under ``log_density(point, data, state)``, which last runs at its point.
 
-    ``ellipse`` has the approximation's centre and root, and the position.
     ``height`` is the log of the density over its approximation at the position, or NaN if that is
     out of date. The new height is returned. First come some ``hops``: Metropolis steps to a little
     past a quarter turn, which cost one evaluation each and forget the position if they succeed.
     """
-    centre, root, position = ellipse
-    axis, trial, point = scratch[0], scratch[1], scratch[2]
+    position, axis, trial = ellipse.position, ellipse.axis, ellipse.trial
     for hop in range(hops + 1):
         draw_axis(rng, position, axis)
         depth = rng.standard_exponential()
@@ -94,8 +104,8 @@ def slice_step(
         while searching:
             staying = math.isnan(height) or high - low < 1e-12
             turn(position, axis, 0.0 if staying else angle, trial)
-            colour(centre, root, trial, point)
-            value = log_density(point, state) - log_student(trial)
+            colour(ellipse.centre, ellipse.root, trial, ellipse.point)
+            value = log_density(ellipse.point, data, state) - log_student(trial)
             if math.isnan(height):
                 height = -math.inf if math.isnan(value) else value
             elif staying or height - depth < value < math.inf:

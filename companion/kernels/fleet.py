@@ -1,10 +1,21 @@
 """Run units forward under a replacement rule, on tabulated cumulative hazards."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from companion.kernels import inner, kernel
 
 FAILURES, PLANNED = range(2)
+MOST_LIVES = 10_000  # of one unit, over the whole outlook
+
+
+class Works(NamedTuple):
+    """When a unit is replaced, and what a failure does to it."""
+
+    age: float
+    times: np.ndarray  # from now, ending with infinity
+    repaired: bool
 
 
 @inner
@@ -28,17 +39,15 @@ def run_units(
     grid: np.ndarray,
     hazards: np.ndarray,
     ages: np.ndarray,
-    replace_at: float,
-    times: np.ndarray,
-    repaired: bool,
+    works: Works,
     ends: np.ndarray,
-    most_lives: int,
     counts: np.ndarray,
 ) -> bool:
     """Add to kinds × futures × periods of counts. Return False if a unit has too many lives.
 
-    ``times`` of replacement end with infinity. Work that falls on a period's end belongs to it.
+    Work that falls on a period's end belongs to it.
     """
+    replace_at, times, repaired = works
     for future in range(len(hazards)):
         hazard = hazards[future]
         for unit in range(len(ages)):
@@ -57,7 +66,7 @@ def run_units(
                     further = _interpolated(spent + luck, hazard, grid) - age
                     now += min(max(further, 0.0), step)
                     age, lives = 0.0, lives + 1
-                    if lives > most_lives:
+                    if lives > MOST_LIVES:
                         return False
                     continue
                 now, age = now + step, age + step
@@ -65,7 +74,7 @@ def run_units(
                     counts[PLANNED, future, period] += 1.0
                     block += times[block] <= now * (1 + 1e-12)
                     age, lives = 0.0, lives + 1
-                    if lives > most_lives:
+                    if lives > MOST_LIVES:
                         return False
                 else:
                     period += 1

@@ -3,20 +3,18 @@
 The state is the parameters, and the cell that each failure fell in. The parameters are laid out
 as for a frailty: the guess's shape, the effects, the guess's log level, and either the confidence
 (if the user gave it) or the baseline's relative variance at the typical age.
-
-``fixed`` has the rows, the design (covariates × settings), the cells' log ends and the priors.
-``work`` is what ``workspace`` makes.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from companion.kernels import inner, kernel, simd
-from companion.kernels.ellipse import copy, slice_step
+from companion.kernels import Sweeps, inner, kernel, simd
+from companion.kernels.ellipse import Ellipse, copy, slice_step
 from companion.kernels.gamma import draw_log_gamma, log_growth, total_log_marginal
 from companion.kernels.loads import fill_linear
-from companion.kernels.placing import EVENTS, MASS, PULL, RISK, move_clusters, move_each
+from companion.kernels.placing import EVENTS, MASS, PULL, RISK, Placing, move_clusters, move_each
 from companion.kernels.priors import rate_shift, unpack
 
 # Rows with the same covariates and cells are merged into one.
@@ -32,13 +30,41 @@ ROW = np.dtype(
 )
 
 
-def workspace(fixed: tuple, at: np.ndarray) -> tuple:
-    """Return the arrays of a chain. ``at`` has the cell of each failure that may lie in several."""
-    rows, design, log_ends, priors = fixed
-    cells, placed = np.zeros((4, len(log_ends))), rows[rows["last"] - rows["earliest"] == 1]
-    cells[EVENTS] = np.bincount(at, minlength=len(log_ends))
-    cells[EVENTS] += np.bincount(placed["earliest"], placed["count"], len(log_ends))
-    return np.empty(len(priors)), np.empty((2, design.shape[1])), cells
+class Data(NamedTuple):
+    """What all the chains share."""
+
+    rows: np.ndarray
+    design: np.ndarray  # covariates × settings
+    log_ends: np.ndarray  # of the cells
+    priors: np.ndarray
+
+
+class State(NamedTuple):
+    """A chain's own arrays."""
+
+    parameters: np.ndarray
+    linear: np.ndarray  # of each setting
+    risk: np.ndarray  # its exponential
+    cells: np.ndarray  # a table as in placing.py
+    placing: Placing
+
+    @classmethod
+    def of(cls, data: Data, at: np.ndarray) -> "State":
+        """Start with ``at`` as the cell of each failure that may lie in several."""
+        size, rows = len(data.log_ends), data.rows
+        cells, placed = np.zeros((4, size)), rows[rows["last"] - rows["earliest"] == 1]
+        cells[EVENTS] = np.bincount(at, minlength=size)
+        cells[EVENTS] += np.bincount(placed["earliest"], placed["count"], size)
+        linear, risk = np.empty((2, data.design.shape[1]))
+        return cls(np.empty(len(data.priors)), linear, risk, cells, Placing.of(at, size - 1))
+
+
+class Kept(NamedTuple):
+    """Each has a row for each draw."""
+
+    points: np.ndarray
+    parameters: np.ndarray
+    baseline: np.ndarray
 
 
 @inner
@@ -57,11 +83,11 @@ def _fill_powers(intercept: float, slope: float, logs: np.ndarray, out: np.ndarr
 
 
 @inner
-def log_density(point: np.ndarray, state: tuple) -> float:
+def log_density(point: np.ndarray, data: Data, state: State) -> float:
     """Return the log of prior × likelihood given the failures' cells, and refill the cells."""
-    (rows, design, log_ends, priors), (parameters, settings, cells) = state
+    (rows, design, log_ends, priors), (parameters, linear, risk, cells, _) = data, state
     total = unpack(priors, point, parameters)
-    linear, risk, mass, watched = settings[0], settings[1], cells[MASS], cells[RISK]
+    mass, watched = cells[MASS], cells[RISK]
     fill_linear(design, parameters, linear)
     _fill_powers(0.0, 1.0, linear, risk)
     for cell in range(len(watched)):
@@ -81,46 +107,35 @@ def log_density(point: np.ndarray, state: tuple) -> float:
 
 
 @kernel
-def log_posterior(fixed: tuple, work: tuple, points: np.ndarray, out: np.ndarray) -> None:
+def log_posterior(data: Data, state: State, points: np.ndarray, out: np.ndarray) -> None:
     """Fill ``log_density`` at each row of ``points``."""
     for row in range(len(points)):
-        out[row] = log_density(points[row], (fixed, work))
+        out[row] = log_density(points[row], data, state)
 
 
 @kernel
 def advance(
-    rng: np.random.Generator,
-    fixed: tuple,
-    work: tuple,
-    placing: tuple,
-    ellipse: tuple,
-    scratch: np.ndarray,
-    first: int,
-    last: int,
-    thin: int,
-    kept_points: np.ndarray,
-    kept_parameters: np.ndarray,
-    kept_baseline: np.ndarray,
+    rng: np.random.Generator, data: Data, state: State, ellipse: Ellipse, sweeps: Sweeps, kept: Kept
 ) -> None:
-    """Run the sweeps from ``first`` up to ``last``, and keep every ``thin``-th."""
-    state, rows, priors, parameters, cells = (fixed, work), fixed[0], fixed[3], work[0], work[2]
-    for sweep in range(first, last):
-        slice_step(log_density, state, rng, ellipse, scratch, math.nan, 1)
-        log_rate = log_confidence(priors, parameters)
+    """Move the parameters, then the failures between cells, then draw the baseline."""
+    cells = state.cells
+    for sweep in range(sweeps.first, sweeps.last):
+        slice_step(log_density, data, state, rng, ellipse, math.nan, 1)
+        log_rate = log_confidence(data.priors, state.parameters)
         rate = math.exp(log_rate)
         for cell in range(cells.shape[1]):
             cells[PULL, cell] = 1.0 / (rate + cells[RISK, cell])
-        move_each(rng, rows, cells, placing)
-        move_clusters(rng, rows, cells, placing)
-        if (sweep + 1) % thin == 0:
-            draw, total = sweep // thin, 0.0
-            copy(scratch[2], kept_points[draw])
-            copy(parameters, kept_parameters[draw])
-            for cell in range(kept_baseline.shape[1]):
+        move_each(rng, data.rows, cells, state.placing)
+        move_clusters(rng, data.rows, cells, state.placing)
+        if (sweep + 1) % sweeps.thin == 0:
+            draw, total = sweep // sweeps.thin, 0.0
+            copy(ellipse.point, kept.points[draw])
+            copy(state.parameters, kept.parameters[draw])
+            for cell in range(kept.baseline.shape[1]):
                 shape = cells[MASS, cell] + cells[EVENTS, cell]
                 if rate > 1e-100:
                     total += rng.standard_gamma(shape) * cells[PULL, cell]
                 else:
                     log_after = log_rate + log_growth(rate, log_rate, cells[RISK, cell])
                     total += math.exp(draw_log_gamma(rng, shape) - log_after)
-                kept_baseline[draw, cell] = total
+                kept.baseline[draw, cell] = total

@@ -3,18 +3,15 @@
 Step 0 is the floor, and step b lies between cells b − 1 and b. Nothing is drawn per failure: the
 likelihood is a few terms, each a function of a weighted sum of the steps. A term is either a
 cell's exact failures, or like failures in one window between inspections.
-
-``fixed`` has the design (covariates × settings), each setting's exact failures and its time at
-risk in each cell, the priors, each term's setting (−1 for exact failures), each term's running
-weight at every cell's end, and the log prior of each turning point (empty if that is fixed).
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from companion.kernels import inner, kernel, simd, vectorised
-from companion.kernels.ellipse import copy, slice_step
+from companion.kernels import Sweeps, inner, kernel, simd, vectorised
+from companion.kernels.ellipse import Ellipse, copy, slice_step
 from companion.kernels.loads import fill_linear
 from companion.kernels.priors import unpack
 from companion.kernels.trading import (
@@ -27,26 +24,60 @@ from companion.kernels.trading import (
     SIZE,
     TRIAL,
     VALUE,
+    Trading,
     fill_values,
     log_terms,
     move_steps,
 )
 
-TURN, LOG_SCALE = range(2)
 SCALE_SD = 2.0  # of the log of the steps' learned scale
-_LINEAR, _RISK, _SURVIVED = range(3)  # of a setting
+
+
+class Data(NamedTuple):
+    """What all the chains share. A setting is a distinct row of covariates."""
+
+    design: np.ndarray  # covariates × settings
+    failures: np.ndarray  # each setting's exact ones
+    at_risk: np.ndarray  # settings × cells of time
+    priors: np.ndarray
+    setting_of: np.ndarray  # each term, or −1 for exact failures
+    before: np.ndarray  # cells' ends × terms of the running weight
+    log_turns: np.ndarray  # the log prior of each turning point, or empty if that is fixed
+
+
+class State(NamedTuple):
+    """A chain's own arrays."""
+
+    parameters: np.ndarray
+    turn: np.ndarray  # of one element, so that it can be changed
+    log_scale: np.ndarray  # likewise
+    trading: Trading
+    linear: np.ndarray  # of each setting
+    risk: np.ndarray  # its exponential
+    survived: np.ndarray  # each setting's cumulative hazard at a risk of 1
+    hazard: np.ndarray  # in each cell
+    lived: np.ndarray  # the time at risk in each cell, weighted by risk
+
+
+class Kept(NamedTuple):
+    """Each has a row for each draw."""
+
+    points: np.ndarray
+    parameters: np.ndarray
+    hazard: np.ndarray
+    turn: np.ndarray
 
 
 @inner
-def log_density(point: np.ndarray, state: tuple) -> float:
+def log_density(point: np.ndarray, data: Data, state: State) -> float:
     """Return the effects' log posterior given the steps, and refill the risks."""
-    design, failures, _, priors, setting_of, _, _ = state[0]
-    parameters, settings, _, (terms, steps, _) = state[1]
+    priors, parameters, setting_of = data.priors, state.parameters, data.setting_of
+    terms, steps = state.trading.terms, state.trading.steps
     total = unpack(priors, point, parameters)
-    fill_linear(design, parameters, settings[_LINEAR])
-    total += _log_settings(settings[_LINEAR], settings[_RISK], failures, settings[_SURVIVED])
+    fill_linear(data.design, parameters, state.linear)
+    total += _log_settings(state.linear, state.risk, data.failures, state.survived)
     for term in range(len(setting_of)):
-        terms[RISK, term] = 1.0 if setting_of[term] < 0 else settings[_RISK, setting_of[term]]
+        terms[RISK, term] = 1.0 if setting_of[term] < 0 else state.risk[setting_of[term]]
     total += log_terms(terms, 1.0)
     if priors[-2].given:  # so the steps' priors hold with the covariates at 0
         scale = math.exp(-parameters[-2])
@@ -107,7 +138,7 @@ def _fill_hazards(sizes: np.ndarray, turn: int, out: np.ndarray) -> None:
 
 
 @inner
-def _rescale(rng: np.random.Generator, hidden: np.ndarray, trading: tuple) -> None:
+def _rescale(rng: np.random.Generator, log_scale: np.ndarray, trading: Trading) -> None:
     """Move the steps' learned scale: first alone, and then together with all but the floor."""
     terms, steps, weights = trading
     shapes, sizes, load = 0.0, 0.0, 0.0
@@ -116,7 +147,7 @@ def _rescale(rng: np.random.Generator, hidden: np.ndarray, trading: tuple) -> No
         sizes += steps[PRIOR_RATE, step] * steps[SIZE, step]
         load += steps[LOAD, step] * steps[SIZE, step]
     for tries in range(3):
-        old, move = hidden[LOG_SCALE], rng.standard_normal()
+        old, move = log_scale[0], rng.standard_normal()
         gain = (old**2 - (old + move) ** 2) / (2 * SCALE_SD**2) + rng.standard_exponential()
         if tries < 2:
             gain -= shapes * move + sizes * (math.exp(-old - move) - math.exp(-old))
@@ -127,16 +158,16 @@ def _rescale(rng: np.random.Generator, hidden: np.ndarray, trading: tuple) -> No
                 terms[VALUE, term] = floor + max(terms[VALUE, term] - floor, 0.0) * math.exp(move)
             gain += log_terms(terms, 1.0)
         if gain > 0.0:
-            hidden[LOG_SCALE] += move
+            log_scale[0] += move
             for step in range(1, steps.shape[1] if tries == 2 else 0):
                 steps[LOG_SIZE, step] += move
                 steps[SIZE, step] = math.exp(steps[LOG_SIZE, step])
 
 
 @inner
-def _turn(rng: np.random.Generator, fixed: tuple, lived: np.ndarray, trading: tuple) -> int:
+def _turn(rng: np.random.Generator, data: Data, lived: np.ndarray, trading: Trading) -> int:
     """Draw the turning point from all its places, given the steps' sizes. Spoils the weights."""
-    before, log_turns = fixed[5], fixed[6]
+    before, log_turns = data.before, data.log_turns
     terms, steps, rising = trading
     # The falling and the rising steps are added up apart, so that nothing cancels.
     falling = terms[TRIAL]
@@ -161,54 +192,40 @@ def _turn(rng: np.random.Generator, fixed: tuple, lived: np.ndarray, trading: tu
 
 @kernel
 def advance(
-    rng: np.random.Generator,
-    fixed: tuple,
-    work: tuple,
-    hidden: np.ndarray,
-    ellipse: tuple,
-    scratch: np.ndarray,
-    first: int,
-    last: int,
-    thin: int,
-    kept_points: np.ndarray,
-    kept_parameters: np.ndarray,
-    kept_hazard: np.ndarray,
-    kept_turn: np.ndarray,
+    rng: np.random.Generator, data: Data, state: State, ellipse: Ellipse, sweeps: Sweeps, kept: Kept
 ) -> None:
-    """Run the sweeps from ``first`` up to ``last``, and keep every ``thin``-th."""
-    _, _, at_risk, priors, _, before, log_turns = fixed
-    parameters, settings, cells, trading = work
-    _, steps, weights = trading
-    state, hazard, lived, turn = (fixed, work), cells[0], cells[1], int(hidden[TURN])
-    _fill_weights(before, turn, weights)
-    for sweep in range(first, last):
+    """Move the effects, then the steps and their scale, then the turning point."""
+    at_risk, lived, trading, turn = data.at_risk, state.lived, state.trading, state.turn[0]
+    steps, is_given = trading.steps, data.priors[-2].given
+    _fill_weights(data.before, turn, trading.weights)
+    for sweep in range(sweeps.first, sweeps.last):
         fill_values(trading)
-        _fill_hazards(steps[SIZE], turn, hazard)
+        _fill_hazards(steps[SIZE], turn, state.hazard)
         for setting in range(len(at_risk)):
-            settings[_SURVIVED, setting] = _dot(at_risk[setting], hazard)
-        if scratch.shape[1]:
-            slice_step(log_density, state, rng, ellipse, scratch, math.nan, 0)
-        elif sweep == first:
-            log_density(scratch[2], state)
-        scale = math.exp(-parameters[-2] if priors[-2].given else -hidden[LOG_SCALE])
+            state.survived[setting] = _dot(at_risk[setting], state.hazard)
+        if len(ellipse.point):
+            slice_step(log_density, data, state, rng, ellipse, math.nan, 0)
+        elif sweep == sweeps.first:
+            log_density(ellipse.point, data, state)
+        scale = math.exp(-state.parameters[-2] if is_given else -state.log_scale[0])
         for cell in range(len(lived)):
             lived[cell] = 0.0
         for setting in range(len(at_risk)):
             for cell in range(len(lived)):
-                lived[cell] += settings[_RISK, setting] * at_risk[setting, cell]
+                lived[cell] += state.risk[setting] * at_risk[setting, cell]
         _fill_loads(lived, turn, steps[LOAD])
         for step in range(len(lived)):
-            rate = steps[PRIOR_RATE, step] * (scale if step > 0 or priors[-2].given else 1.0)
+            rate = steps[PRIOR_RATE, step] * (scale if step > 0 or is_given else 1.0)
             steps[PRICE, step] = rate + steps[LOAD, step]
         move_steps(rng, trading)
-        if not priors[-2].given:
-            _rescale(rng, hidden, trading)
-        if len(log_turns):
-            hidden[TURN] = turn = _turn(rng, fixed, lived, trading)
-            _fill_weights(before, turn, weights)
-        if (sweep + 1) % thin == 0:
-            draw = sweep // thin
-            copy(scratch[2], kept_points[draw])
-            copy(parameters, kept_parameters[draw])
-            _fill_hazards(steps[SIZE], turn, kept_hazard[draw])
-            kept_turn[draw] = turn
+        if not is_given:
+            _rescale(rng, state.log_scale, trading)
+        if len(data.log_turns):
+            state.turn[0] = turn = _turn(rng, data, lived, trading)
+            _fill_weights(data.before, turn, trading.weights)
+        if (sweep + 1) % sweeps.thin == 0:
+            draw = sweep // sweeps.thin
+            copy(ellipse.point, kept.points[draw])
+            copy(state.parameters, kept.parameters[draw])
+            _fill_hazards(steps[SIZE], turn, kept.hazard[draw])
+            kept.turn[draw] = turn

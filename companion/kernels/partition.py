@@ -1,22 +1,36 @@
-"""Which units share a rate.
-
-Groups are numbered from 0 without holes. ``groups`` has a row for each of the fields below.
-"""
+"""Which units share a rate."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from companion.kernels import inner, simd
 from companion.kernels.gamma import draw_log_gamma, log_growth, log_marginal, total_log_marginal
+from companion.kernels.priors import Base
 
 SIZE, EVENTS, LOAD, LOG_RATE, RATE, SPARE = range(6)
-FIELDS = 6
+
+
+class Partition(NamedTuple):
+    """Each unit's group, events and load. Groups are numbered from 0 without holes."""
+
+    label: np.ndarray
+    events: np.ndarray
+    load: np.ndarray
+    groups: np.ndarray  # a row for each of the fields above, and a column for each group
+
+    @classmethod
+    def of(cls, label: np.ndarray, events: np.ndarray) -> "Partition":
+        """Start from these groups."""
+        units = len(label)
+        return cls(label.copy(), events, np.empty(units), np.empty((SPARE + 1, units + 1)))
 
 
 @inner
-def pool(label: np.ndarray, events: np.ndarray, load: np.ndarray, groups: np.ndarray) -> int:
+def pool(partition: Partition) -> int:
     """Sum the units into their groups, and return the number of groups."""
+    label, events, load, groups = partition
     count = 0
     for unit in range(len(label)):
         count = max(count, label[unit] + 1)
@@ -30,11 +44,11 @@ def pool(label: np.ndarray, events: np.ndarray, load: np.ndarray, groups: np.nda
 
 
 @inner
-def pooled_log_marginal(groups: np.ndarray, count: int, shape: float, log_rate: float) -> float:
+def pooled_log_marginal(groups: np.ndarray, count: int, base: Base) -> float:
     """Integrate each group's rate against the base distribution."""
     for group in range(count):
-        groups[SPARE, group] = shape
-    return total_log_marginal(groups[SPARE], log_rate, groups[EVENTS], groups[LOAD], count)
+        groups[SPARE, group] = base.shape
+    return total_log_marginal(groups[SPARE], base.log_rate, groups[EVENTS], groups[LOAD], count)
 
 
 @inner
@@ -48,14 +62,10 @@ def choose(rng: np.random.Generator, weights: np.ndarray, count: int) -> int:
 
 @inner
 def draw_rates(
-    rng: np.random.Generator,
-    groups: np.ndarray,
-    first: int,
-    last: int,
-    shape: float,
-    log_rate: float,
+    rng: np.random.Generator, groups: np.ndarray, first: int, last: int, base: Base
 ) -> None:
     """Draw some groups' rates from their gamma posteriors."""
+    shape, log_rate = base
     rate = math.exp(log_rate)
     for group in range(first, last):
         posterior_log_rate = log_rate + log_growth(rate, log_rate, groups[LOAD, group])
@@ -65,22 +75,15 @@ def draw_rates(
 
 @inner
 def regroup(
-    rng: np.random.Generator,
-    label: np.ndarray,
-    events: np.ndarray,
-    load: np.ndarray,
-    groups: np.ndarray,
-    count: int,
-    shape: float,
-    log_rate: float,
-    log_opening: np.ndarray,
+    rng: np.random.Generator, partition: Partition, count: int, base: Base, log_opening: np.ndarray
 ) -> None:
     """Redraw each unit's group, given the others' and the groups' rates. Then ``pool`` again.
 
     ``log_opening[k]`` is the prior weight of a new group beside k others, where an old group
     weighs its size. It is the log concentration, or its average if that is unknown.
     """
-    draw_rates(rng, groups, 0, count, shape, log_rate)
+    (label, events, load, groups), (shape, log_rate) = partition, base
+    draw_rates(rng, groups, 0, count, base)
     sizes, log_rates, rates, weights = groups[SIZE], groups[LOG_RATE], groups[RATE], groups[SPARE]
     rate = math.exp(log_rate)
     for unit in range(len(label)):
@@ -104,5 +107,5 @@ def regroup(
         if new == count:
             count += 1
             sizes[new], groups[EVENTS, new], groups[LOAD, new] = 0.0, events[unit], load[unit]
-            draw_rates(rng, groups, new, count, shape, log_rate)
+            draw_rates(rng, groups, new, count, base)
         sizes[new] += 1.0

@@ -4,6 +4,7 @@
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,9 +17,20 @@ MASS, RISK, EVENTS, PULL = range(4)
 _TINY = 0.5  # clusters are moved only if most prior shapes are below this
 
 
-def placing_space(at: np.ndarray, cells: int) -> tuple:
-    """Return ``at``, the cell of each failure whose row spans several, and room to work."""
-    return at, new_tree(cells), np.empty(NODES, np.int64), np.empty((3, cells), np.int64)
+class Placing(NamedTuple):
+    """Where the failures are, and room to move them."""
+
+    at: np.ndarray  # the cell of each failure whose row spans several
+    tree: np.ndarray
+    nodes: np.ndarray
+    low: np.ndarray  # for each cell, the range that suits all its failures
+    high: np.ndarray
+    moved: np.ndarray  # and where they went
+
+    @classmethod
+    def of(cls, at: np.ndarray, cells: int) -> "Placing":
+        """Start from these places."""
+        return cls(at, new_tree(cells), np.empty(NODES, np.int64), *np.empty((3, cells), np.int64))
 
 
 @inner
@@ -27,9 +39,11 @@ def _weight(cells: np.ndarray, cell: int) -> float:
 
 
 @inner
-def move_each(rng: np.random.Generator, rows: np.ndarray, cells: np.ndarray, space: tuple) -> None:
+def move_each(
+    rng: np.random.Generator, rows: np.ndarray, cells: np.ndarray, placing: Placing
+) -> None:
     """Redraw each failure's cell given all the others'. A cell attracts by the failures it has."""
-    at, tree, nodes, _ = space
+    at, tree, nodes = placing.at, placing.tree, placing.nodes
     if not len(at):
         return
     for cell in range(cells.shape[1] - 1):
@@ -52,15 +66,15 @@ def move_each(rng: np.random.Generator, rows: np.ndarray, cells: np.ndarray, spa
 
 @inner
 def move_clusters(
-    rng: np.random.Generator, rows: np.ndarray, cells: np.ndarray, space: tuple
+    rng: np.random.Generator, rows: np.ndarray, cells: np.ndarray, placing: Placing
 ) -> None:
     """Offer each cell's failures, all together, an empty cell that suits them all.
 
     With tiny prior shapes, no failure would leave its cluster alone. Clusters take their turn in
     the order of their first failures, which the moves do not change.
     """
-    at, tree, nodes, marks = space
-    low, high, moved, sparse = marks[0], marks[1], marks[2], 0
+    at, tree, nodes, low, high, moved = placing
+    sparse = 0
     for cell in range(len(moved)):
         low[cell], high[cell], moved[cell] = 0, len(moved), -1
         tree[len(tree) // 2 + cell] = cells[MASS, cell]

@@ -36,7 +36,7 @@ def with_numpy_math(function: Callable) -> Callable:
 
 def _converted(value: Any) -> Any:
     if isinstance(value, tuple):
-        return tuple(map(_converted, value))
+        return getattr(value, "_make", tuple)(map(_converted, value))  # a named one keeps its names
     if isinstance(value, np.ndarray) and value.dtype.names:
         return value.view((np.record, value.dtype))  # whose fields are attributes
     return np.float64(value) if isinstance(value, float) else value

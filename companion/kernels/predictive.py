@@ -1,6 +1,7 @@
 """Likelihoods of whole units, with their rates given or integrated out."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,22 @@ from companion.kernels.gamma import log_any_event, log_growth, log_marginal
 from companion.kernels.partition import choose
 from companion.kernels.priors import base_distribution
 from companion.kernels.spells import tally
+
+
+class Units(NamedTuple):
+    """Spells sorted by unit, their covariates, and each unit's events."""
+
+    spells: np.ndarray
+    design: np.ndarray
+    events: np.ndarray
+
+
+class Groups(NamedTuple):
+    """Each draw's distinct log rates, in rising order, as ``bounds[draw]:bounds[draw + 1]``."""
+
+    bounds: np.ndarray
+    log_rates: np.ndarray
+    sizes: np.ndarray
 
 
 @kernel
@@ -72,13 +89,12 @@ def _over_gamma(
 
 @kernel
 def unit_log_likelihoods(
-    spells: np.ndarray,
-    design: np.ndarray,
-    events: np.ndarray,
+    units: Units,
     parameters: np.ndarray,
     log_rates: np.ndarray,
 ) -> np.ndarray:
     """Return draws × units of the log likelihood given each unit's rate."""
+    spells, design, events = units
     load, log_factor = np.empty(len(events)), np.empty(len(events))
     window, windows = np.empty(len(spells)), np.empty((len(spells), 2))
     out = np.empty((len(parameters), len(events)))
@@ -95,21 +111,17 @@ def unit_log_likelihoods(
 
 @kernel
 def integrated_log_likelihoods(
-    spells: np.ndarray,
-    design: np.ndarray,
-    events: np.ndarray,
+    units: Units,
     parameters: np.ndarray,
     log_rates: np.ndarray,
     concentration: np.ndarray,
-    bounds: np.ndarray,
-    atoms: np.ndarray,
-    sizes: np.ndarray,
+    seen: Groups,
 ) -> np.ndarray:
     """Return draws × units of the log likelihood given only the other units' rates.
 
-    A draw's groups are ``bounds[draw]:bounds[draw + 1]`` of ``atoms`` (log rates) and ``sizes``.
     With no groups, this integrates against the base alone.
     """
+    (spells, design, events), (bounds, atoms, sizes) = units, seen
     load, log_factor = np.empty(len(events)), np.empty(len(events))
     window, windows = np.empty(len(spells)), np.empty((len(spells), 2))
     out = np.empty((len(parameters), len(events)))
@@ -135,24 +147,20 @@ def integrated_log_likelihoods(
 @kernel
 def sequential_log_likelihood(
     rng: np.random.Generator,
-    spells: np.ndarray,
-    design: np.ndarray,
-    events: np.ndarray,
+    units: Units,
     parameters: np.ndarray,
     concentration: np.ndarray,
-    bounds: np.ndarray,
-    atoms: np.ndarray,
-    sizes: np.ndarray,
+    seen: Groups,
 ) -> np.ndarray:
     """Return, per draw, the log of an unbiased estimate of all the units' joint likelihood.
 
     Units take their groups one at a time, each given those before it: sequential importance
-    sampling. They may also join the known groups in ``atoms`` and ``sizes``.
+    sampling. They may also join the groups that were ``seen``.
     """
-    units = len(events)
-    load, log_factor = np.empty(units), np.empty(units)
+    (spells, design, events), (bounds, atoms, sizes) = units, seen
+    load, log_factor = np.empty(len(events)), np.empty(len(events))
     window, windows = np.empty(len(spells)), np.empty((len(spells), 2))
-    most = units + 1 + np.max(bounds[1:] - bounds[:-1])
+    most = len(events) + 1 + np.max(bounds[1:] - bounds[:-1])
     size, shapes, log_rates = np.empty(most), np.empty(most), np.empty(most)
     fits, weights = np.empty(most), np.empty(most)
     out = np.empty(len(parameters))
@@ -164,7 +172,7 @@ def sequential_log_likelihood(
             size[group], log_rates[group] = sizes[bounds[draw] + group], atoms[bounds[draw] + group]
             mass += size[group]
         total, row = log_factor.sum(), 0
-        for unit in range(units):
+        for unit in range(len(events)):
             count, row = _gather(spells, window, row, windows)
             size[groups] = concentration[draw]
             shapes[groups], log_rates[groups] = base_distribution(parameters[draw])

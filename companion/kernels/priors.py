@@ -1,6 +1,7 @@
 """Priors as a table, and the map from a sampler's coordinates to the parameters."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,13 @@ PRIOR = np.dtype(
     ],
     align=True,
 )
+
+
+class Base(NamedTuple):
+    """The gamma distribution that the rates come from."""
+
+    shape: float
+    log_rate: float
 
 
 @inner
@@ -85,6 +93,7 @@ def unpack_rows(priors: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.
 
 
 @inner
-def base_distribution(parameters: np.ndarray) -> tuple[float, float]:
-    """Return the shape and the log rate of the gamma distribution that the rates come from."""
-    return 1.0 / parameters[-1], -math.log(parameters[-1]) - parameters[-2]
+def base_distribution(parameters: np.ndarray) -> Base:
+    """Return the base that has the parameters' mean and variance."""
+    log_mean, variance = parameters[-2], parameters[-1]
+    return Base(1.0 / variance, -math.log(variance) - log_mean)

@@ -5,12 +5,27 @@ Here two anchor units are drawn, and the rest of their groups are dealt between 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from companion.kernels import inner
 from companion.kernels.gamma import log_growth, log_marginal
-from companion.kernels.partition import EVENTS, LOAD, LOG_RATE, SIZE, pool
+from companion.kernels.partition import EVENTS, LOAD, LOG_RATE, SIZE, Partition, pool
+from companion.kernels.priors import Base
+
+
+class Dealing(NamedTuple):
+    """Room to deal units between two sides."""
+
+    members: np.ndarray  # in the order of dealing
+    side_of: np.ndarray  # each of them
+    sides: np.ndarray  # for each, a group's first four fields
+
+    @classmethod
+    def of(cls, units: int) -> "Dealing":
+        """Make room for this many units."""
+        return cls(np.empty(units, np.int64), np.empty(units, np.int64), np.empty((2, 4)))
 
 
 @inner
@@ -30,26 +45,23 @@ def _log_weight(groups: np.ndarray, at: int, shape: float, rate: float, log_rate
 @inner
 def split_or_merge(
     rng: np.random.Generator,
-    label: np.ndarray,
-    events: np.ndarray,
-    load: np.ndarray,
-    groups: np.ndarray,
-    shape: float,
-    log_rate: float,
+    partition: Partition,
+    base: Base,
     log_opening: np.ndarray,
     tries: int,
-    work: tuple,
+    dealing: Dealing,
 ) -> int:
     """Make Metropolis–Hastings proposals, as ``regroup`` does, and return the number of groups."""
+    (label, events, load, groups), (shape, log_rate) = partition, base
     units, rate = len(label), math.exp(log_rate)
-    count = pool(label, events, load, groups)
-    members, second, sides = work
+    count = pool(partition)
+    members, side_of, sides = dealing
     for _ in range(tries if units > 1 else 0):
         one = int(rng.random() * units)
         other = (one + 1 + int(rng.random() * (units - 1))) % units
         first_group, second_group = label[one], label[other]
         splitting = first_group == second_group
-        for field in range(3):  # the two together, just past the last group
+        for field in (SIZE, EVENTS, LOAD):  # the two together, just past the last group
             groups[field, count] = groups[field, first_group]
             groups[field, count] += 0.0 if splitting else groups[field, second_group]
         opening = log_opening[count if splitting else count - 1]
@@ -85,24 +97,24 @@ def split_or_merge(
             )
             dealt += top + math.log(left + right)
             if splitting:
-                second[index] = int(rng.random() * (left + right) < right)
+                side_of[index] = int(rng.random() * (left + right) < right)
             else:
-                second[index] = int(label[unit] == second_group)
-            _join(sides[second[index]], events[unit], load[unit], rate, log_rate)
+                side_of[index] = int(label[unit] == second_group)
+            _join(sides[side_of[index]], events[unit], load[unit], rate, log_rate)
 
         if splitting and dealt + slack > merged:
             label[other] = count
             for index in range(size):
-                if second[index]:
+                if side_of[index]:
                     label[members[index]] = count
-            count = pool(label, events, load, groups)
+            count = pool(partition)
         elif not splitting and merged + slack > dealt:
             for unit in range(units):
                 if label[unit] == second_group:
                     label[unit] = first_group
                 if label[unit] == count - 1:
                     label[unit] = second_group
-            count = pool(label, events, load, groups)
+            count = pool(partition)
     return count
 
 

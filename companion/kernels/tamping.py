@@ -1,5 +1,7 @@
 """Simulate control-limit policies on a line, all under the same random numbers."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from companion.kernels import inner, kernel, simd
@@ -8,40 +10,53 @@ RENEWALS, TAMPINGS, INTERVENTIONS, RESTRICTIONS = range(4)
 _START, _RATE, _TONNAGE, _VALUE = range(4)  # of a section, under each policy
 
 
-@kernel
-def simulate(
-    initial: np.ndarray,
-    rate: np.ndarray,
-    growth: np.ndarray,
-    now: np.ndarray,
-    noise: np.ndarray,
-    log_odds: np.ndarray,
-    slopes: np.ndarray,
-    limits: np.ndarray,
-    renew_within: np.ndarray,
-    traffic: float,
-) -> np.ndarray:
-    """Return inspections × the four kinds of event × policies, over all sections, for one truth.
+class Future(NamedTuple):
+    """One possible truth, with its luck."""
 
-    ``initial`` and ``rate`` are states × sections. ``now`` has each section's state, tampings and
-    tonnage, and ``noise`` its error at each inspection. The two kinds of unplanned event have the
-    log odds ``log_odds[section] + slopes × value``.
-    """
-    out, states = np.zeros((noise.shape[1], 4, len(limits))), np.empty((4, len(limits)))
-    for section in range(len(growth)):
-        state, fresh = (
-            int(now[section, 0]),
-            (initial[1, section], rate[1, section], growth[section]),
-        )
-        for policy in range(len(limits)):
-            states[_START, policy] = initial[state, section] * growth[section] ** now[section, 1]
-            states[_RATE, policy], states[_TONNAGE, policy] = rate[state, section], now[section, 2]
-        for run in range(noise.shape[1]):
-            _wear(states, traffic, noise[section, run])
+    initial: np.ndarray  # states × sections
+    rate: np.ndarray
+    growth: np.ndarray  # of each section's start, at a tamping
+    noise: np.ndarray  # sections × inspections
+
+
+class Track(NamedTuple):
+    """Each section now, and what befalls it."""
+
+    renewed: np.ndarray
+    tampings: np.ndarray
+    tonnage: np.ndarray
+    traffic: float  # between two inspections
+    log_odds: np.ndarray  # sections × the two kinds of unplanned event, at a value of 0
+    slopes: np.ndarray  # of those against the value
+
+
+class Policies(NamedTuple):
+    """Each has an entry for each policy."""
+
+    limit: np.ndarray
+    renew_within: np.ndarray
+
+
+@kernel
+def simulate(future: Future, track: Track, policies: Policies) -> np.ndarray:
+    """Return inspections × the four kinds of event × policies, over all sections."""
+    runs, count = future.noise.shape[1], len(policies.limit)
+    out, states = np.zeros((runs, 4, count)), np.empty((4, count))
+    for section in range(len(future.growth)):
+        state, growth = int(track.renewed[section]), future.growth[section]
+        new = future.initial[1, section], future.rate[1, section]
+        for policy in range(count):
+            states[_START, policy] = (
+                future.initial[state, section] * growth ** track.tampings[section]
+            )
+            states[_RATE, policy] = future.rate[state, section]
+            states[_TONNAGE, policy] = track.tonnage[section]
+        for run in range(runs):
+            _wear(states, track.traffic, future.noise[section, run])
             for kind in range(2):
                 risks = out[run, INTERVENTIONS + kind]
-                _add_risks(states[_VALUE], log_odds[section, kind], slopes[kind], risks)
-            _work(states, limits, renew_within, traffic, fresh, out[run])
+                _add_risks(states[_VALUE], track.log_odds[section, kind], track.slopes[kind], risks)
+            _work(states, policies, track.traffic, new, growth, out[run])
     return out
 
 
@@ -62,19 +77,20 @@ def _add_risks(values: np.ndarray, log_odds: float, slope: float, out: np.ndarra
 @inner
 def _work(
     states: np.ndarray,
-    limits: np.ndarray,
-    renew_within: np.ndarray,
+    policies: Policies,
     traffic: float,
-    fresh: tuple,
+    new: tuple[float, float],
+    growth: float,
     out: np.ndarray,
 ) -> None:
-    """Tamp or renew at the limit. ``fresh`` has renewed track's start and rate, and the growth."""
+    """Tamp or renew at the limit. ``new`` is renewed track's start and rate."""
+    limits, renew_within = policies
     for policy in range(len(limits)):
         if states[_VALUE, policy] >= limits[policy]:
             if states[_TONNAGE, policy] <= renew_within[policy] * traffic * (1.0 + 1e-9):
                 out[RENEWALS, policy] += 1.0
-                states[_START, policy], states[_RATE, policy] = fresh[0], fresh[1]
+                states[_START, policy], states[_RATE, policy] = new
             else:
                 out[TAMPINGS, policy] += 1.0
-                states[_START, policy] *= fresh[2]
+                states[_START, policy] *= growth
             states[_TONNAGE, policy] = 0.0

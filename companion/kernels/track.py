@@ -5,11 +5,11 @@ disturbances move with the fields integrated out; then whole fields are drawn.
 """
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from companion.kernels import inner, kernel
+from companion.kernels import Record, Sweeps, inner, kernel
 from companion.kernels.ellipse import copy
 from companion.kernels.priors import FIXED, log_prior_of_log
 from companion.kernels.skyline import draw, factor
@@ -29,10 +29,61 @@ DISTURBANCE_VARIANCE, NOISE = 4, 5
 CENTRE, SPREAD, BOLDNESS = range(3)
 
 
+class Arrays(NamedTuple):
+    """The inspections and the fields' priors, laid out by block."""
+
+    blocks: np.ndarray
+    rows: np.ndarray  # states × sections of where each lies, or −1
+    sums: np.ndarray
+    first: np.ndarray  # of each row of the skyline
+    offset: np.ndarray
+    structure: np.ndarray  # three precisions: over the initial variance, over the rate's, and fixed
+
+
+class Data(NamedTuple):
+    """What all the chains share."""
+
+    arrays: Arrays
+    priors: np.ndarray  # of the variances
+    guides: np.ndarray  # of the levels
+
+
+class State(NamedTuple):
+    """A chain's levels (the variances, then the disturbances), and room to work."""
+
+    levels: np.ndarray
+    before: np.ndarray  # the levels before a proposal
+    marginals: np.ndarray  # of each block
+    proposed: np.ndarray  # the same after a proposal
+    counts: np.ndarray  # of the deviations that each variance governs
+    squares: np.ndarray  # their sum of squares
+    values: np.ndarray  # of the skyline
+    side: np.ndarray  # its right-hand side, which becomes the fields
+    powers: np.ndarray  # of 1 + a disturbance
+
+    @classmethod
+    def of(cls, arrays: Arrays, levels: np.ndarray) -> "State":
+        """Start from these levels."""
+        before, counts, squares = np.empty((3, len(levels)))
+        marginals, proposed = np.empty((2, len(arrays.blocks)))
+        values, side = np.empty(len(arrays.structure)), np.empty(len(arrays.first))
+        powers = np.empty(arrays.sums["tampings"].max() + 1)
+        return cls(levels, before, marginals, proposed, counts, squares, values, side, powers)
+
+
+class Kept(NamedTuple):
+    """Each has a row for each draw."""
+
+    levels: np.ndarray
+    means: np.ndarray
+    fields: np.ndarray
+
+
 @inner
-def _log_marginal(block: Any, levels: np.ndarray, state: tuple) -> float:
+def _log_marginal(block: Record, data: Data, state: State) -> float:
     """Integrate a block's fields out, and leave its precision factored."""
-    sums, first, offset, structure, values, side, powers, variances = state
+    _, _, sums, first, offset, structure = data.arrays
+    levels, values, side, powers = state.levels, state.values, state.side, state.powers
     initial, rate = levels[2 * block.state], levels[2 * block.state + 1]
     per_initial, per_rate, per_noise = 1.0 / initial, 1.0 / rate, 1.0 / levels[NOISE + block.area]
     for entry in range(offset[block.start] + block.start, offset[block.stop - 1] + block.stop):
@@ -41,7 +92,7 @@ def _log_marginal(block: Any, levels: np.ndarray, state: tuple) -> float:
         )
     for row in range(block.start, block.stop):
         side[row] = 0.0
-    _fill_powers(levels[variances + block.segment], powers)
+    _fill_powers(levels[len(data.priors) + block.segment], powers)
     for index in range(block.first_sum, block.last_sum):
         cell = sums[index]
         row, growth = cell.row, powers[cell.tampings]
@@ -62,13 +113,13 @@ def _fill_powers(disturbance: float, powers: np.ndarray) -> None:
 
 
 @inner
-def _log_prior(prior: Any, variance: float) -> float:
+def _log_prior(prior: Record, variance: float) -> float:
     return log_prior_of_log(prior.family, prior.first, prior.second, math.log(variance))
 
 
 @inner
 def _draw_variance(
-    rng: np.random.Generator, prior: Any, variance: float, count: float, squares: float
+    rng: np.random.Generator, prior: Record, variance: float, count: float, squares: float
 ) -> float:
     """Slice-sample the variance of ``count`` normal deviations, under any prior."""
     if prior.family == FIXED:
@@ -101,12 +152,15 @@ def _propose(rng: np.random.Generator, old: float, guide: np.ndarray) -> tuple[f
 
 
 @inner
-def _move(
-    rng: np.random.Generator, first: int, last: int, fixed: tuple, work: tuple, state: tuple
-) -> None:
+def _move(rng: np.random.Generator, first: int, last: int, data: Data, state: State) -> None:
     """Take a Metropolis step in some levels: one state's spatial variances, or one disturbance."""
-    blocks, _, priors, guides = fixed
-    levels, before, marginals, _ = work
+    blocks, priors, guides = data.arrays.blocks, data.priors, data.guides
+    levels, before, marginals, proposed = (
+        state.levels,
+        state.before,
+        state.marginals,
+        state.proposed,
+    )
     gain, segment, moving = rng.standard_exponential(), first - len(priors), False
     for index in range(first, last):
         before[index] = old = levels[index]
@@ -123,24 +177,24 @@ def _move(
                 gain += ratio + (old**2 - new**2) / (2.0 * levels[DISTURBANCE_VARIANCE])
     for place in range(len(blocks) if moving else 0):
         block = blocks[place]
-        marginals[1, place] = marginals[0, place]
+        proposed[place] = marginals[place]
         if block.state == first // 2 if segment < 0 else block.segment == segment:
-            marginals[1, place] = _log_marginal(block, levels, state)
-            gain += marginals[1, place] - marginals[0, place]
+            proposed[place] = _log_marginal(block, data, state)
+            gain += proposed[place] - marginals[place]
     if moving and 0.0 < gain < math.inf and levels[first] > -1.0:
-        copy(marginals[1], marginals[0])
+        copy(proposed, marginals)
     else:
         for index in range(first, last):
             levels[index] = before[index]
 
 
 @inner
-def _draw_variances(rng: np.random.Generator, fixed: tuple, work: tuple, state: tuple) -> None:
+def _draw_variances(rng: np.random.Generator, data: Data, state: State) -> None:
     """Draw each area's noise given the fields, and the disturbances' variance given them."""
-    (blocks, _, priors, guides), (levels, _, _, tallies) = fixed, work
-    sums, side, powers = state[0], state[5], state[6]
+    blocks, sums, priors, guides = data.arrays.blocks, data.arrays.sums, data.priors, data.guides
+    levels, side, powers = state.levels, state.side, state.powers
     for index in range(len(priors)):
-        tallies[0, index] = tallies[1, index] = 0.0
+        state.counts[index] = state.squares[index] = 0.0
     for place in range(len(blocks)):
         block, count, squares = blocks[place], 0.0, 0.0
         _fill_powers(levels[len(priors) + block.segment], powers)
@@ -151,52 +205,36 @@ def _draw_variances(rng: np.random.Generator, fixed: tuple, work: tuple, state: 
             own += start * (start * cell.n - 2.0 * cell.y)
             squares += own + rate * (rate * cell.tt + 2.0 * (start * cell.t - cell.yt))
             count += cell.n
-        tallies[0, NOISE + block.area] += count
-        tallies[1, NOISE + block.area] += squares
+        state.counts[NOISE + block.area] += count
+        state.squares[NOISE + block.area] += squares
     for index in range(len(priors), len(levels)):
         if guides[index, SPREAD] > 0.0:
-            tallies[0, DISTURBANCE_VARIANCE] += 1.0
-            tallies[1, DISTURBANCE_VARIANCE] += levels[index] ** 2
+            state.counts[DISTURBANCE_VARIANCE] += 1.0
+            state.squares[DISTURBANCE_VARIANCE] += levels[index] ** 2
     for index in range(DISTURBANCE_VARIANCE, len(priors)):
-        count, squares = tallies[0, index], tallies[1, index]
+        count, squares = state.counts[index], state.squares[index]
         levels[index] = _draw_variance(rng, priors[index], levels[index], count, squares)
 
 
 @kernel
-def advance(
-    rng: np.random.Generator,
-    fixed: tuple,
-    work: tuple,
-    state: tuple,
-    first_sweep: int,
-    last_sweep: int,
-    thin: int,
-    kept_levels: np.ndarray,
-    kept_means: np.ndarray,
-    kept_fields: np.ndarray,
-) -> None:
-    """Run the sweeps from ``first_sweep`` up to ``last_sweep``, and keep every ``thin``-th.
-
-    ``fixed`` has the blocks, states × sections of where each lies (or −1), the priors, and a guide
-    for each level. ``work`` begins with the levels. ``state`` has the sums, the skyline's starts
-    and offsets, and three prior precisions in its layout: those that the initial and the rate
-    variance divide, and a fixed one. The rest of both is room to work.
-    """
-    blocks, rows, priors, _ = fixed
-    levels, marginals, side = work[0], work[2], state[5]
-    for sweep in range(first_sweep, last_sweep):
-        for place in range(len(blocks)):
-            _log_marginal(blocks[place], levels, state)
-        draw(rng, state[1], state[2], state[4], side)
-        if (sweep + 1) % thin == 0:
-            _keep(blocks, rows, side, kept_means[sweep // thin], kept_fields[sweep // thin])
-            copy(levels, kept_levels[sweep // thin])
-        _draw_variances(rng, fixed, work, state)
-        for place in range(len(blocks)):
-            marginals[0, place] = _log_marginal(blocks[place], levels, state)
-        for move in range(2 + len(levels) - len(priors)):
-            first = 2 * move if move < 2 else len(priors) + move - 2
-            _move(rng, first, first + 1 + (move < 2), fixed, work, state)
+def advance(rng: np.random.Generator, data: Data, state: State, sweeps: Sweeps, kept: Kept) -> None:
+    """Draw the fields, then the noise, then move the rest with the fields integrated out."""
+    arrays, variances = data.arrays, len(data.priors)
+    for sweep in range(sweeps.first, sweeps.last):
+        for place in range(len(arrays.blocks)):
+            _log_marginal(arrays.blocks[place], data, state)
+        draw(rng, arrays.first, arrays.offset, state.values, state.side)
+        if (sweep + 1) % sweeps.thin == 0:
+            row = sweep // sweeps.thin
+            _keep(arrays.blocks, arrays.rows, state.side, kept.means[row], kept.fields[row])
+            copy(state.levels, kept.levels[row])
+        _draw_variances(rng, data, state)
+        for place in range(len(arrays.blocks)):
+            state.marginals[place] = _log_marginal(arrays.blocks[place], data, state)
+        for first in (0, 2):  # old track's two spatial variances, then renewed track's
+            _move(rng, first, first + 2, data, state)
+        for first in range(variances, len(state.levels)):
+            _move(rng, first, first + 1, data, state)
 
 
 @inner

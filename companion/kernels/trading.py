@@ -1,9 +1,7 @@
-"""Metropolis moves of gamma steps, under terms that each depend on a weighted sum of them.
-
-``trading`` has the terms and the steps, each with a row per field, and steps × terms of weights.
-"""
+"""Metropolis moves of gamma steps, under terms that each depend on a weighted sum of them."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +14,16 @@ SHAPE, PRIOR_RATE, LOAD, PRICE, LOG_PRICE, SIZE, LOG_SIZE = range(7)
 _MANY_FAILURES = 3000.0  # with these, half of the trades are small, since few large ones succeed
 
 
+class Trading(NamedTuple):
+    """The terms and the steps each have a row for each of their fields above."""
+
+    terms: np.ndarray
+    steps: np.ndarray
+    weights: np.ndarray  # steps × terms
+
+
 @vectorised
-def fill_values(trading: tuple) -> None:
+def fill_values(trading: Trading) -> None:
     """Fill each term's weighted sum of the steps."""
     terms, steps, weights = trading
     values = terms[VALUE]
@@ -42,9 +48,9 @@ def log_terms(terms: np.ndarray, factor: float) -> float:
 
 
 @inlined
-def _try(trading: tuple, one: int, rise: float, other: int, other_rise: float) -> float:
+def _try(trading: Trading, one: int, rise: float, other: int, other_rise: float) -> float:
     """Fill the trial values after two steps change, and return their terms' log likelihood."""
-    terms, _, weights = trading
+    terms, weights = trading.terms, trading.weights
     total = 0.0
     for term in range(terms.shape[1]):
         value = terms[VALUE, term] + rise * weights[one, term] + other_rise * weights[other, term]
@@ -56,9 +62,9 @@ def _try(trading: tuple, one: int, rise: float, other: int, other_rise: float) -
 
 
 @inner
-def move_steps(rng: np.random.Generator, trading: tuple) -> None:
+def move_steps(rng: np.random.Generator, trading: Trading) -> None:
     """Trade size between pairs of steps, and then scale them all."""
-    terms, steps, _ = trading
+    terms, steps = trading.terms, trading.steps
     count, height, failures = steps.shape[1], log_terms(terms, 1.0), 1.0
     for term in range(terms.shape[1]):
         failures += terms[COUNT, term]
@@ -91,13 +97,13 @@ def move_steps(rng: np.random.Generator, trading: tuple) -> None:
 
 @inner
 def _trade(
-    rng: np.random.Generator, trading: tuple, one: int, other: int, small: bool, height: float
+    rng: np.random.Generator, trading: Trading, one: int, other: int, small: bool, height: float
 ) -> float:
     """Share two steps' worth anew: as their priors would, or by a small change.
 
     A step's worth is its size × its rate and load. Apart from the terms, each is Gamma(shape, 1).
     """
-    terms, steps, _ = trading
+    terms, steps = trading.terms, trading.steps
     first, second = steps[SHAPE, one], steps[SHAPE, other]
     worth, other_worth = (
         steps[SIZE, one] * steps[PRICE, one],

@@ -6,52 +6,40 @@ import numpy as np
 
 from companion.forecast import PowerLaw
 from companion.inference.likelihood import BLOCK_CELLS
-from companion.kernels.mixture import mixture_hazard
+from companion.kernels.mixture import Mixture, mixture_hazard
+from companion.kernels.predictive import Groups
 from companion.priors import draw_log_gammas
 
 _UNSEEN_ATOMS = 64
 _NEGLIGIBLE = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
-class Groups:
-    """Each draw's distinct log rates, in rising order, as ``bounds[draw]:bounds[draw + 1]``."""
+def groups_of(log_rates: np.ndarray, shift: np.ndarray) -> Groups:
+    """Find the groups in draws × units of log rates, each draw's plus its ``shift``."""
+    height, found = max(1, BLOCK_CELLS // log_rates.shape[1]), []
+    for top in range(0, len(log_rates), height):
+        rows = slice(top, top + height)
+        ordered = np.sort(log_rates[rows] + shift[rows, None], axis=1)
+        first = np.ones(ordered.shape, bool)
+        first[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
+        sizes = np.diff(np.append(np.flatnonzero(first), first.size))
+        found.append((first.sum(axis=1), ordered[first], sizes))
+    counts, distinct, sizes = map(np.concatenate, zip(*found, strict=True))
+    return Groups(np.append(0, np.cumsum(counts)), distinct, sizes)
 
-    bounds: np.ndarray
-    log_rates: np.ndarray
-    sizes: np.ndarray
 
-    @classmethod
-    def of(cls, log_rates: np.ndarray, shift: np.ndarray) -> "Groups":
-        """Find the groups in draws × units of log rates, each draw's plus its ``shift``."""
-        height, found = max(1, BLOCK_CELLS // log_rates.shape[1]), []
-        for top in range(0, len(log_rates), height):
-            rows = slice(top, top + height)
-            ordered = np.sort(log_rates[rows] + shift[rows, None], axis=1)
-            first = np.ones(ordered.shape, bool)
-            first[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
-            sizes = np.diff(np.append(np.flatnonzero(first), first.size))
-            found.append((first.sum(axis=1), ordered[first], sizes))
-        counts, distinct, sizes = map(np.concatenate, zip(*found, strict=True))
-        return cls(np.append(0, np.cumsum(counts)), distinct, sizes)
+def no_groups(draws: int) -> Groups:
+    """Return no groups in any draw."""
+    return Groups(np.zeros(draws + 1, np.int64), np.empty(0), np.empty(0, np.int64))
 
-    @classmethod
-    def none(cls, draws: int) -> "Groups":
-        """No groups in any draw."""
-        return cls(np.zeros(draws + 1, np.int64), np.empty(0), np.empty(0, np.int64))
 
-    @property
-    def arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The arguments with which the kernels take the groups."""
-        return self.bounds, self.log_rates, self.sizes
-
-    def padded(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return draws × groups of log rates and sizes, with size 0 where a draw has fewer."""
-        counts = np.diff(self.bounds)
-        present = np.arange(counts.max()) < counts[:, None]
-        log_rates, sizes = np.zeros(present.shape), np.zeros(present.shape)
-        log_rates[present], sizes[present] = self.log_rates, self.sizes
-        return log_rates, sizes
+def _padded(groups: Groups) -> tuple[np.ndarray, np.ndarray]:
+    """Return draws × groups of log rates and sizes, with size 0 where a draw has fewer."""
+    counts = np.diff(groups.bounds)
+    present = np.arange(counts.max()) < counts[:, None]
+    log_rates, sizes = np.zeros(present.shape), np.zeros(present.shape)
+    log_rates[present], sizes[present] = groups.log_rates, groups.sizes
+    return log_rates, sizes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,13 +57,11 @@ class GammaMixture(PowerLaw):
 class DiscreteMixture(PowerLaw):
     """Lives whose rates take a few values, with ``log_rate`` the log of their mean."""
 
-    bounds: np.ndarray
-    atoms: np.ndarray
-    weights: np.ndarray
+    mixture: Mixture
 
     def _hazard(self, times: np.ndarray) -> np.ndarray:
         out, work = np.empty((len(self.shape), len(times))), np.empty((3, len(times)))
-        mixture_hazard(self.shape, np.log(times), self.bounds, self.atoms, self.weights, work, out)
+        mixture_hazard(self.shape, np.log(times), self.mixture, work, out)
         return out
 
 
@@ -103,7 +89,7 @@ class Fleet:
         kept = weights > _NEGLIGIBLE
         weights /= (weights * kept).sum(axis=1, keepdims=True)
         bounds = np.append(0, np.cumsum(kept.sum(axis=1)))
-        return DiscreteMixture(self.shape, log_mean, bounds, atoms[kept], weights[kept])
+        return DiscreteMixture(self.shape, log_mean, Mixture(bounds, atoms[kept], weights[kept]))
 
     def one_rate(self, rng: np.random.Generator) -> PowerLaw:
         """Forecast lives that all share one rate, taken from the fleet."""
@@ -124,7 +110,7 @@ class Fleet:
         because a few draws from a vague base say nothing about that mean.
         """
         assert self.concentration is not None
-        seen, sizes = (self.groups or Groups.none(len(self.shape))).padded()
+        seen, sizes = _padded(self.groups or no_groups(len(self.shape)))
         log_seen = np.where(sizes > 0, draw_log_gammas(rng, np.maximum(sizes, 1)), -np.inf)
         each = np.repeat(self.concentration[:, None] / _UNSEEN_ATOMS, _UNSEEN_ATOMS, axis=1)
         log_unseen = draw_log_gammas(rng, each)

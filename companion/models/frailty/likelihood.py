@@ -13,14 +13,16 @@ from companion.inference.fit import Fit
 from companion.inference.likelihood import BLOCK_CELLS, mean_of, total
 from companion.kernels.frailty import NONE, PER_GROUP, PER_UNIT
 from companion.kernels.predictive import (
+    Groups,
+    Units,
     integrated_log_likelihoods,
     sequential_log_likelihood,
     unit_log_likelihoods,
 )
 from companion.kernels.priors import unpack_rows
 from companion.models.frailty.concentration import draw_concentration
-from companion.models.frailty.fleet import Groups
-from companion.models.frailty.problem import Data, Problem
+from companion.models.frailty.fleet import groups_of, no_groups
+from companion.models.frailty.problem import Problem
 from companion.models.prior_table import coordinates
 
 _HELD_OUT_REPEATS = 4
@@ -83,7 +85,7 @@ class FrailtyLikelihood:
         parameters, log_prior = unpack_rows(priors, points)
         concentration = draw_concentration(rng, self.problem.concentration, 1, np.ones(size))
         proposed = _Draws(
-            parameters, parameters[:, -2:-1], np.zeros(size), concentration, Groups.none(size)
+            parameters, parameters[:, -2:-1], np.zeros(size), concentration, no_groups(size)
         )
         with np.errstate(invalid="ignore"):
             weights = _joint(rng, self.problem, proposed) + log_prior - log_proposal
@@ -105,15 +107,15 @@ class FrailtyLikelihood:
         shift = scaling.shift(shape, effects)
         parameters = np.column_stack([shape, effects * scaling.spread, log_mean + shift, variance])
         log_rates = fit._flat("log_rate").reshape(len(shape), -1)
-        concentration, groups = np.ones(len(shape)), Groups.none(len(shape))
+        concentration, groups = np.ones(len(shape)), no_groups(len(shape))
         if self.problem.frailty == PER_GROUP:
-            concentration, groups = fit._flat("concentration"), Groups.of(log_rates, shift)
+            concentration, groups = fit._flat("concentration"), groups_of(log_rates, shift)
         return _Draws(parameters, log_rates, shift, concentration, groups)
 
 
 def _blocks(
     problem: Problem, log_rates: np.ndarray, shift: np.ndarray
-) -> Iterator[tuple[Data, np.ndarray]]:
+) -> Iterator[tuple[Units, np.ndarray]]:
     """Yield the kernels' data and log rates for a few units at a time, to bound the memory."""
     units, width = len(problem.events), max(1, BLOCK_CELLS // len(log_rates))
     for first in range(0, units, width):
@@ -122,13 +124,13 @@ def _blocks(
         spells = problem.spells[rows].copy()
         spells["unit"] -= first
         rates = np.broadcast_to(log_rates, (len(log_rates), units))[:, first:last]
-        data = spells, problem.design[rows], problem.events[first:last]
-        yield data, np.add(rates, shift[:, None], order="C")
+        part = Units(spells, problem.design[rows], problem.events[first:last])
+        yield part, np.add(rates, shift[:, None], order="C")
 
 
 def _given_rates(problem: Problem, draws: _Draws) -> Iterator[np.ndarray]:
-    for data, rates in _blocks(problem, draws.log_rates, draws.shift):
-        yield unit_log_likelihoods(*data, draws.parameters, rates)
+    for units, rates in _blocks(problem, draws.log_rates, draws.shift):
+        yield unit_log_likelihoods(units, draws.parameters, rates)
 
 
 def _integrated(problem: Problem, draws: _Draws) -> Iterator[np.ndarray]:
@@ -137,9 +139,9 @@ def _integrated(problem: Problem, draws: _Draws) -> Iterator[np.ndarray]:
         return
     # A unit's own rate only serves to take it out of its group.
     own = draws.log_rates[:, :1] if problem.frailty == PER_UNIT else draws.log_rates
-    for data, rates in _blocks(problem, own, draws.shift):
+    for units, rates in _blocks(problem, own, draws.shift):
         yield integrated_log_likelihoods(
-            *data, draws.parameters, rates, draws.concentration, *draws.groups.arrays
+            units, draws.parameters, rates, draws.concentration, draws.groups
         )
 
 
@@ -147,5 +149,5 @@ def _joint(rng: np.random.Generator, problem: Problem, draws: _Draws) -> np.ndar
     if problem.frailty != PER_GROUP:
         return total(_integrated(problem, draws))
     return sequential_log_likelihood(
-        rng, *problem.data, draws.parameters, draws.concentration, *draws.groups.arrays
+        rng, problem.units, draws.parameters, draws.concentration, draws.groups
     )

@@ -14,7 +14,7 @@ from companion.inference.fit import Fit, Subject
 from companion.kernels.frailty import NONE, PER_GROUP, PER_UNIT
 from companion.models.base import HazardModel, dataset
 from companion.models.frailty.concentration import draw_concentration
-from companion.models.frailty.fleet import Fleet, Groups
+from companion.models.frailty.fleet import Fleet, groups_of
 from companion.models.frailty.likelihood import FrailtyLikelihood
 from companion.models.frailty.problem import Problem
 from companion.models.frailty.sampler import sample
@@ -206,7 +206,7 @@ class FrailtyModel(HazardModel):
         log_mean, variance = self._base(fit)
         fleet = Fleet(shape, log_mean + linear, variance)
         if self.frailty == "dirichlet":
-            groups = Groups.of(fit._flat("log_rate"), linear)
+            groups = groups_of(fit._flat("log_rate"), linear)
             fleet = replace(fleet, concentration=fit._flat("concentration"), groups=groups)
         return self._new_unit(fit._generator("new unit"), fleet, subject.keeps_rate)
 

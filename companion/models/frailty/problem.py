@@ -5,10 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from companion.kernels.predictive import Units
 from companion.models.scaling import Scaling
 from companion.priors import Prior
-
-Data = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +27,6 @@ class Problem:
         return np.bincount(self.spells["unit"], self.spells["events"])
 
     @property
-    def data(self) -> Data:
-        """The arguments with which the kernels take the records."""
-        return self.spells, self.design, self.events
+    def units(self) -> Units:
+        """The records as the kernels of likelihoods take them."""
+        return Units(self.spells, self.design, self.events)

@@ -5,7 +5,18 @@ import numpy as np
 from companion.inference.chains import Draws, Sampling
 from companion.inference.slicing import SliceChain, on_rows, run_tuned
 from companion.kernels import LANES, loads
-from companion.kernels.frailty import NONE, PER_GROUP, PER_UNIT, advance, log_posterior, workspace
+from companion.kernels.frailty import (
+    NONE,
+    PER_GROUP,
+    PER_UNIT,
+    Data,
+    Kept,
+    State,
+    advance,
+    log_posterior,
+)
+from companion.kernels.partition import Partition
+from companion.kernels.split_merge import Dealing
 from companion.models.frailty.concentration import draw_concentration, log_opening
 from companion.models.frailty.problem import Problem
 from companion.models.prior_table import approximate
@@ -18,9 +29,19 @@ def sample(problem: Problem, sampling: Sampling) -> Draws:
     """Return draws of the parameters, the units' log rates, the groups and the concentration."""
     frailty, priors, units = problem.frailty, problem.priors, len(problem.events)
     *generators, afterwards = sampling.generators()
-    fixed, table = _laid_out(problem)
+    data, spells, events = _laid_out(problem)
+
+    def state(label: np.ndarray) -> State:
+        return State(
+            parameters=np.empty(len(priors)),
+            spells=spells.copy(),
+            partition=Partition.of(label, events),
+            log_rates=np.empty(units),
+            dealing=Dealing.of(units),
+        )
+
     label = np.arange(units) if frailty == PER_UNIT else np.zeros(units, np.int64)
-    density = on_rows(log_posterior, fixed, workspace(table, label, len(priors)))
+    density = on_rows(log_posterior, data, state(label))
     approximation = approximate(density, priors, problem.scaling)
     shapes = {"parameters": priors.shape, "log_rates": (units * (frailty != NONE),), "groups": ()}
     chains = []
@@ -28,9 +49,7 @@ def sample(problem: Problem, sampling: Sampling) -> Draws:
         # Half of the chains start in several groups, so that R-hat can see a trap.
         scattered = frailty == PER_GROUP and index % 2
         start = rng.permutation(units) % _STARTING_GROUPS if scattered else label
-        dealing = np.empty(units, np.int64), np.empty(units, np.int64), np.empty((2, 4))
-        arguments = fixed, workspace(table, start, len(priors)), dealing
-        chains.append(SliceChain(advance, rng, arguments, approximation, shapes))
+        chains.append(SliceChain(advance, rng, data, state(start), approximation, Kept, shapes))
     cost = len(problem.spells) + units * {NONE: 0, PER_UNIT: 2, PER_GROUP: 12}[frailty]
     kept = run_tuned(chains, sampling, cost)
     if frailty == PER_GROUP:
@@ -40,8 +59,8 @@ def sample(problem: Problem, sampling: Sampling) -> Draws:
     return kept
 
 
-def _laid_out(problem: Problem) -> tuple[tuple, np.ndarray]:
-    """Return the kernel's fixed arguments, and the table that each chain starts from."""
+def _laid_out(problem: Problem) -> tuple[Data, np.ndarray, np.ndarray]:
+    """Return the kernel's data, the spells that each chain starts from, and each unit's events."""
     spells, windows = problem.spells.copy(), is_window(problem.spells)
     spans, widths = loads.as_table(spells)[[loads.SPAN, loads.WIDTH]]
     if problem.frailty != NONE:  # a time for each failure between inspections keeps rates conjugate
@@ -51,15 +70,15 @@ def _laid_out(problem: Problem) -> tuple[tuple, np.ndarray]:
     table[loads.WIDTH] = widths
     padding = ((0, 0), (0, -len(spells) % LANES))  # spells of no weight
     events = np.bincount(spells["unit"], spells["events"])
-    fixed = (
-        problem.frailty,
-        bool((spells["log_start"] == -np.inf).all() and not table[loads.COUNTED].any()),
-        bool(windows.any()),
-        spells["unit"].copy(),
-        spans,
-        np.ascontiguousarray(np.pad(problem.design.T, padding)),
-        events,
-        problem.priors,
-        log_opening(problem.concentration, len(events)) if problem.frailty == PER_GROUP else events,
+    is_grouped = problem.frailty == PER_GROUP
+    data = Data(
+        frailty=problem.frailty,
+        from_new=bool((spells["log_start"] == -np.inf).all() and not table[loads.COUNTED].any()),
+        has_windows=bool(windows.any()),
+        unit_of=spells["unit"].copy(),
+        spans=spans,
+        design=np.ascontiguousarray(np.pad(problem.design.T, padding)),
+        priors=problem.priors,
+        log_opening=log_opening(problem.concentration, len(events)) if is_grouped else np.empty(0),
     )
-    return fixed, np.pad(table, padding)
+    return data, np.pad(table, padding), events

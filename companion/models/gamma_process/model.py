@@ -10,8 +10,7 @@ from companion.checks import DataError
 from companion.inference.chains import Sampling
 from companion.inference.fit import Fit, Subject
 from companion.inference.slicing import SliceChain, on_rows, run_tuned
-from companion.kernels.gamma_process import ROW, advance, log_posterior, workspace
-from companion.kernels.placing import placing_space
+from companion.kernels.gamma_process import ROW, Data, Kept, State, advance, log_posterior
 from companion.models.base import HazardModel, dataset
 from companion.models.gamma_process.baseline import Baseline
 from companion.models.gamma_process.guess import Guess, TabulatedGuess, clock
@@ -108,18 +107,17 @@ class GammaProcess(HazardModel):
         priors["given"][-1] = self.confidence is not None
         rows, design = _merged(records, cells, scaling)
         with np.errstate(divide="ignore"):
-            data = rows, design.T.copy(), np.log(ticks) - scaling.log_time, priors
+            data = Data(rows, design.T.copy(), np.log(ticks) - scaling.log_time, priors)
 
         *generators, shared = sampling.generators()
         at = _scatter(shared, rows, ticks)
-        density = on_rows(log_posterior, data, workspace(data, at))
+        density = on_rows(log_posterior, data, State.of(data, at))
         approximation = approximate(density, priors, scaling)
         shapes = {"parameters": priors.shape, "baseline": (len(ticks) - 1,)}
         chains = []
         for rng in generators:
-            at = _scatter(rng, rows, ticks)
-            arguments = data, workspace(data, at), placing_space(at, len(ticks) - 1)
-            chains.append(SliceChain(advance, rng, arguments, approximation, shapes))
+            state = State.of(data, _scatter(rng, rows, ticks))
+            chains.append(SliceChain(advance, rng, data, state, approximation, Kept, shapes))
         kept = run_tuned(chains, sampling, len(rows) + 3 * len(ticks) + 5 * len(at))
         variables = self._in_users_units(kept["parameters"], scaling)
         variables["baseline"] = (("time",), kept["baseline"])

@@ -6,7 +6,7 @@ from companion.inference.approximation import Approximation
 from companion.inference.chains import Draws, Sampling
 from companion.inference.slicing import SliceChain, run_tuned
 from companion.kernels import LANES, trading
-from companion.kernels.monotone import advance
+from companion.kernels.monotone import Data, Kept, State, advance
 from companion.kernels.priors import FIXED
 from companion.models.monotone.grid import cell_of, time_in_cells
 from companion.models.scaling import Scaling
@@ -36,7 +36,7 @@ def sample(
     log_turns = np.log(np.diff(ends) / ends[-1]) if trend == "bathtub" else np.empty(0)
     scaled = ((design - scaling.centre) / scaling.spread).T.copy()
     at_risk = (lived - missed).clip(0) / time_unit
-    fixed = scaled, failures, at_risk, priors, setting_of, before, log_turns
+    data = Data(scaled, failures, at_risk, priors, setting_of, before, log_turns)
 
     free = int((priors["family"] != FIXED).sum())
     # On standardised covariates, an effect's variance is about one over the number of failures.
@@ -50,10 +50,18 @@ def sample(
         start[trading.SIZE] = rng.dirichlet(np.ones(cells)) * rng.lognormal()
         start[trading.LOG_SIZE] = np.log(start[trading.SIZE])
         turn = {"increasing": 0, "decreasing": cells - 1}.get(trend, rng.integers(cells))
-        space = np.empty(len(priors)), np.empty((3, len(design))), np.empty((2, cells))
-        work = *space, (terms, start, np.empty((cells, len(counts))))
-        arguments = fixed, work, np.array([turn, 0.0])
-        chains.append(SliceChain(advance, rng, arguments, approximation, shapes))
+        state = State(
+            parameters=np.empty(len(priors)),
+            turn=np.array([turn], np.int64),
+            log_scale=np.zeros(1),
+            trading=trading.Trading(terms, start, np.empty((cells, len(counts)))),
+            linear=np.empty(len(design)),
+            risk=np.empty(len(design)),
+            survived=np.empty(len(design)),
+            hazard=np.empty(cells),
+            lived=np.empty(cells),
+        )
+        chains.append(SliceChain(advance, rng, data, state, approximation, Kept, shapes))
     return run_tuned(chains, sampling, cells * (len(counts) + len(design)) // 2)
 
 

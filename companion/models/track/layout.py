@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from companion.checks import DataError
-from companion.kernels.track import BLOCK, SUMS
+from companion.kernels.track import BLOCK, SUMS, Arrays
 from companion.records.inspections import Inspections
 
 _LONGEST_GAP = 200  # missing sections; those beyond add nothing but work
@@ -57,8 +56,8 @@ class Layout:
         return np.array([value, value / tonnage])
 
     @cached_property
-    def arrays(self) -> tuple[Any, Any, Any, Any, Any, Any]:
-        """The blocks, the sums, the skyline's starts and offsets, its priors, and the rows."""
+    def arrays(self) -> Arrays:
+        """The kernel's arrays."""
         records, sections = self.records, self.sections
         y, t = records.value, records.tonnage
         frame = sections.iloc[records.units.get_indexer(records.unit)].assign(
@@ -89,7 +88,8 @@ class Layout:
             start += len(first)
         first = np.concatenate(firsts)
         packed = np.asarray(sums[names].to_records(index=False)).astype(SUMS)
-        return np.array(blocks, BLOCK), packed, first, _offsets(first), np.vstack(priors), rows
+        structure = np.vstack(priors)
+        return Arrays(np.array(blocks, BLOCK), rows, packed, first, _offsets(first), structure)
 
 
 def _places(records: Inspections, rows: np.ndarray) -> np.ndarray:

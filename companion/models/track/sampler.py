@@ -6,8 +6,18 @@ import numpy as np
 
 from companion.inference.chains import Draws, Sampling
 from companion.inference.mixing import least_mixed
+from companion.kernels import Sweeps
 from companion.kernels.priors import FIXED
-from companion.kernels.track import BOLDNESS, CENTRE, DISTURBANCE_VARIANCE, SPREAD, advance
+from companion.kernels.track import (
+    BOLDNESS,
+    CENTRE,
+    DISTURBANCE_VARIANCE,
+    SPREAD,
+    Data,
+    Kept,
+    State,
+    advance,
+)
 from companion.models.track.layout import Layout
 
 _WARM_UP = (50, 50, 150)
@@ -17,24 +27,17 @@ _WATCHED = 12
 @dataclass(eq=False)
 class _Chain:
     rng: np.random.Generator
-    layout: Layout
-    priors: np.ndarray
-    guides: np.ndarray  # shared by the chains
-    levels: np.ndarray
+    data: Data
+    state: State
+    segments: int
 
-    def shapes(self) -> dict:
-        segments, sections = len(self.layout.labels("segment")), len(self.layout.sections)
+    def shapes(self) -> dict[str, tuple[int, ...] | np.dtype]:
         # Single precision halves what is by far the largest array.
-        fields = np.dtype((np.float32, (2, 2, sections)))
-        return {"levels": self.levels.shape, "means": (2, 2, segments), "fields": fields}
+        fields = np.dtype((np.float32, (2, *self.data.arrays.rows.shape)))
+        return {"levels": self.state.levels.shape, "means": (2, 2, self.segments), "fields": fields}
 
-    def advance(self, first: int, last: int, thin: int, kept: Draws) -> None:
-        blocks, sums, starts, offsets, structure, rows = self.layout.arrays
-        fixed, levels = (blocks, rows, self.priors, self.guides), self.levels
-        work = levels, np.empty_like(levels), np.empty((2, len(blocks))), np.empty((2, len(levels)))
-        room = np.empty(len(structure)), np.empty(len(starts)), np.empty(sums["tampings"].max() + 1)
-        state = sums, starts, offsets, structure, *room, len(self.priors)
-        advance(self.rng, fixed, work, state, first, last, thin, *kept.values())
+    def advance(self, sweeps: Sweeps, kept: Draws) -> None:
+        advance(self.rng, self.data, self.state, sweeps, Kept(**kept))
 
 
 def sample(
@@ -48,7 +51,7 @@ def sample(
 
     ``typical`` are variances to start near. A disturbance that is given is fixed.
     """
-    blocks, records, count = layout.arrays[0], layout.records, len(priors)
+    blocks, records, count = layout.arrays.blocks, layout.records, len(priors)
     fixed, segments = priors["family"] == FIXED, layout.labels("segment")
     # A disturbance that no tamping shows is drawn from its prior afterwards.
     tamped = np.isin(segments, records.segment[records.tampings > 0])
@@ -57,14 +60,14 @@ def sample(
     steps[:4] = 0.3 * (~fixed[:4] & np.isin([0, 0, 1, 1], blocks["state"]))
     steps[count:] = 0.01 * tamped * (disturbance is None)
     *generators, afterwards = sampling.generators()
-    chains = []
+    data, chains = Data(layout.arrays, priors, guides), []
     for rng in generators:
         variances = np.where(fixed, priors["first"], typical * rng.lognormal(size=count))
         variances[:4] = np.where(fixed[:4] | (steps[:4] > 0), variances[:4], typical[:4])  # unused
         # Many disturbances that all began at 0 would pin their variance there, and so themselves.
         starts = (disturbance or 0.0) + steps[count:] * rng.standard_normal(len(segments))
-        levels = np.append(variances, starts)
-        chains.append(_Chain(rng, layout, priors, guides, levels))
+        state = State.of(layout.arrays, np.append(variances, starts))
+        chains.append(_Chain(rng, data, state, len(segments)))
 
     def unbounded(kept: Draws) -> np.ndarray:
         levels = np.moveaxis(kept["levels"], 2, 0)
@@ -82,7 +85,7 @@ def sample(
         levels = unbounded(kept)
         return levels[least_mixed(levels, _WATCHED)]
 
-    kept = sampling.run_until_mixed(chains, 8 * len(layout.arrays[2]), _WARM_UP, retune, watched)
+    kept = sampling.run_until_mixed(chains, 8 * len(layout.arrays.first), _WARM_UP, retune, watched)
     if disturbance is None:
         levels = kept["levels"]
         spread = np.sqrt(levels[..., [DISTURBANCE_VARIANCE]])
@@ -98,7 +101,7 @@ def _borrow(rng: np.random.Generator, kept: Draws, layout: Layout) -> None:
     In each draw it takes the mean of another segment, at random. If none was seen in that state
     either, the state is taken to be like the other one.
     """
-    blocks, means, fields = layout.arrays[0], kept["means"], kept["fields"]
+    blocks, means, fields = layout.arrays.blocks, kept["means"], kept["fields"]
     for state in (0, 1):
         seen = blocks["segment"][blocks["state"] == state]
         if not len(seen):
