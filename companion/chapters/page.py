@@ -193,7 +193,8 @@ def whole_block(sizes: pd.Series, exposure: str | None, exposure_unit: str | Non
         return units
     if exposure_unit is None:
         return f"{units} ({exposure} {total} in all, replaced at a price per unit of that)"
-    return f"{units} ({total} {plural(exposure_unit)} in all, replaced at a price per {exposure_unit})"
+    total += f" {plural(exposure_unit)}"
+    return f"{units} ({total} in all, replaced at a price per {exposure_unit})"
 
 
 def no_truth(*_: Any) -> None:

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import DataError
+from companion.records.codes import words_of
 from companion.records.dates import is_date
 from companion.records.numerals import read_numbers
+from companion.records.signs import warn_of_nines
 from companion.records.table import Table
-from companion.records.vocabulary import UNITS
+from companion.records.vocabulary import UNITS, WORKING
 
 _BOUND = re.compile(r"(?P<sign>>=?|≥|<=?|≤)\s*(?P<age>.+)|(?P<before>.*\d\D*?)\s*\+")
 _WITH_UNIT = re.compile(r"(?P<age>[-+]?[\d.,'’\s]*\d)\s*(?P<unit>[^\W\d_][^\W\d]*)\.?")
@@ -45,7 +47,11 @@ def _ages(table: Table, column: str, cells: pd.Series, empty: float | None) -> n
         cells = _without_unit(table, column, cells.astype(object))
     # Messages quote the frame's own cells, while the numbers come from these.
     stripped = replace(table, used=table.used | {table.find(column): cells})
+    problem = "this says that units still work, and is no age. Mark each in a column of events."
+    if cells.dtype.kind == "O":
+        table.ask(words_of(cells).isin({x for x in WORKING if len(x) > 1}), column, problem)
     values = read_numbers(stripped, column, empty=empty)
+    warn_of_nines(table, column, values)
     table.refuse(values < 0, column, "a time cannot be negative. Give the age since new.")
     return values
 

@@ -15,9 +15,8 @@ from companion.records.labels import read_labels
 from companion.records.numerals import read_numbers
 from companion.records.parts import account, assign_parts, named
 from companion.records.rows import Where, read_rows
+from companion.records.signs import ROWS_TO_JUDGE, warn_of_mixed_units, warn_of_years
 from companion.records.table import Table
-
-_ROWS_TO_JUDGE = 7  # a pattern in fewer may be chance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -144,6 +143,11 @@ def read_counts(
         exact = failures_at == "stop"
         if failures_at is None:
             exact = _ends_at_failures(table, count, labels, stops, failures)
+        warn_of_years(table, start, starts)
+        warn_of_mixed_units(table)
+        _doubt_counts(
+            table, count, pd.DataFrame({"start": starts, "stop": stops, "count": failures}), labels
+        )
         if exact:
             table.tell(f"Each failure is taken to be at its row's {stop!r}.")
         return Counts(
@@ -176,24 +180,39 @@ def _read_failures(table: Table, column: str) -> np.ndarray:
     return failures.astype(np.int64)
 
 
+def _doubt_counts(table: Table, column: str, rows: pd.DataFrame, labels: np.ndarray) -> None:
+    """Warn of running totals, and of a table that leaves out the inspections that found nothing."""
+    before = rows.sort_values("start").groupby(pd.Series(labels)).shift().sort_index()
+    change = (rows["count"] - before["count"])[before["count"] > 0]
+    if change.ge(0).all() and change.gt(0).sum() >= 2 * ROWS_TO_JUDGE:
+        problem = "no unit's count ever falls, so these may be running totals, which would make up "
+        table.warn(column, f"{problem}wear. If so, give the failures in each interval alone.")
+    gaps = (rows["start"] > before["stop"] * (1 + 1e-9)).sum()
+    if gaps >= ROWS_TO_JUDGE and rows["count"].min() == 1:
+        problem = "no count is 0, and there are gaps between a unit's intervals. If inspections "
+        table.warn(
+            column, f"{problem}that found nothing are left out, rates are too high: add them."
+        )
+
+
 def _ends_at_failures(
     table: Table, column: str, labels: np.ndarray, stops: np.ndarray, failures: np.ndarray
 ) -> bool:
     """Tell a log of failures in start-stop form from inspections, which often find two or none."""
-    if failures.max() > 1 or failures.sum() < _ROWS_TO_JUDGE:
+    if failures.max() > 1 or failures.sum() < ROWS_TO_JUDGE:
         return False
     inner = failures[stops < pd.Series(stops).groupby(labels).transform("max")]
     remedy = (
         'Give failures_at="stop" if so, which reads it as read_events reads a log, or '
         'failures_at="between" if they were found at inspections.'
     )
-    if len(inner) >= _ROWS_TO_JUDGE and inner.all():
+    if len(inner) >= ROWS_TO_JUDGE and inner.all():
         problem = "every row but a unit's last holds one failure, so each is taken to be at its "
         table.warn(column, f"{problem}row's stop. {remedy}")
         return True
     # Under Poisson's law, the rows with none say how many should have two or more.
     none = max(np.mean(failures == 0), 1e-9)
-    if len(failures) * (1 - none + none * np.log(none)) > _ROWS_TO_JUDGE:
+    if len(failures) * (1 - none + none * np.log(none)) > ROWS_TO_JUDGE:
         problem = "no row holds two failures, so perhaps each row ends at its failure. Read as "
         table.warn(column, f"{problem}counts between inspections, they understate wear. {remedy}")
     return False

@@ -25,6 +25,8 @@ _FILLER = re.compile(
 )
 _YEAR = re.compile(r"(\d{4})(?:[.,]0+)?")
 _MONTH = re.compile(rf"(\d{{4}})[-/ ](\d\d)|(\d\d?(?=/)|\d\d|{_WORD})[-/. ]+(\d{{4}})")
+_SHORT_MONTH = re.compile(rf"^({_WORD})\.?-(\d\d)$")  # as Excel shows a month
+_DOTTED_TIME = re.compile(r"(?<=\d) (\d\d?)\.(\d\d)\.(\d\d)(?=(?:\.\d+)?(?: [ap]m)?$)")
 _NO_DATE = re.compile(r"[-–—0.:/ ]+")
 _FIRST_YEAR_OF_TWO_DIGITS = 1969  # as in POSIX
 
@@ -100,6 +102,7 @@ def read_dates(
         problem = f"the order of day, month and year is not clear. Give {options}."
         ask((other != dates) & ~stand_in, problem)
 
+    _warn_if_half_converted(table, columns[0], distinct, dates)
     first = dates.mask(stand_in)
     last = first.mask(texts.str.fullmatch(_YEAR), first + pd.DateOffset(years=1))
     last = last.mask(texts.str.fullmatch(_MONTH), first + pd.DateOffset(months=1))
@@ -110,6 +113,18 @@ def read_dates(
         table.tell(f"A year or month alone, such as {distinct[vague][0]}, stands for its middle.")
     ends = (np.split(x.reindex(codes).to_numpy(), len(columns)) for x in (first, last))
     return [Dates(pd.Series(a), pd.Series(b)) for a, b in zip(*ends, strict=True)]
+
+
+def _warn_if_half_converted(table: Table, column: str, cells: np.ndarray, dates: pd.Series) -> None:
+    """A spreadsheet that expects the other order swaps what it can, and leaves the rest as text."""
+    is_text = np.array([isinstance(x, str) and not re.match(r"\d{4}", x) for x in cells], bool)
+    left, converted = (dates[rows].dropna().dt.day for rows in (is_text, ~is_text))
+    if min(len(left), len(converted)) > 3 and converted.max() <= 12 < left.min():
+        problem = "every date cell has a day of 12 or less, and all the others are text. So a "
+        table.warn(
+            column,
+            f"{problem}spreadsheet has likely swapped days and months. Use the original export.",
+        )
 
 
 def in_words(date: pd.Timestamp) -> str:
@@ -133,7 +148,16 @@ def is_date(cell: object) -> bool:
 
 def _tidy(cell: object) -> str:
     text = _FILLER.sub(" ", unicodedata.normalize("NFC", str(cell)).casefold())
-    return _COMPACT.sub(r"\1-\2-\3", " ".join(text.split()))
+    text = _DOTTED_TIME.sub(r" \1:\2:\3", " ".join(text.split()))
+    return _COMPACT.sub(r"\1-\2-\3", _SHORT_MONTH.sub(_with_century, text))
+
+
+def _with_century(found: re.Match) -> str:
+    return f"{found[1]}-{_full_year(found[2])}"
+
+
+def _full_year(digits: str) -> int:
+    return _FIRST_YEAR_OF_TWO_DIGITS + (int(digits) - _FIRST_YEAR_OF_TWO_DIGITS) % 100
 
 
 def _month_words(texts: pd.Series) -> set[str]:
@@ -172,7 +196,7 @@ def _iso(text: str, order: str, months: Mapping[str, int]) -> str | None:
     if not (year + month + day).isdecimal() or len(year) not in (2, 4) or len(day) > 2:
         return None
     if len(year) == 2:
-        year = _FIRST_YEAR_OF_TWO_DIGITS + (int(year) - _FIRST_YEAR_OF_TWO_DIGITS) % 100
+        year = _full_year(year)
     hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour or 0)
     offset = zone if zone and zone[0] in "+-" else ""
     return f"{year}-{month:0>2}-{day:0>2}T{hours:02}{minutes or ':00'}{offset}"

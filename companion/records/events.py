@@ -6,17 +6,19 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import DataError, listed
+from companion.records import signs
 from companion.records.ages import read_ages
 from companion.records.codes import Codes, event_column, read_failures, words_of
 from companion.records.counts import Counts, read_exposure
 from companion.records.covariates import Covariates
 from companion.records.files import Source, open_table
 from companion.records.labels import read_labels
+from companion.records.layout import plain
 from companion.records.parts import account, assign_parts, named
 from companion.records.rows import Where, read_rows
 from companion.records.table import Table
 from companion.records.traps import warn_of_unused_censoring
-from companion.records.vocabulary import ENDS, STARTS
+from companion.records.vocabulary import ENDS, GAPS, STARTS
 
 
 def read_events(
@@ -120,6 +122,8 @@ def read_events(
         previous = spans.groupby("code")["stop"].shift()
         terms, sizes = Covariates.read(table, covariates), read_exposure(table, exposure)
         warn_of_unused_censoring(table, ages, given=event is not None, all_failed=False)
+        ending = len(set(codes[failed & (ages == ends)]))
+        _doubt_log(table, time, ages[failed], event is None and ending == len(last) > 3)
         return Counts(
             source=table.name,
             unit=labels[rows],
@@ -132,7 +136,19 @@ def read_events(
             reading=account(table),
         )
 
-    return read_rows(table, read, where, skip_bad_rows, event)
+    return read_rows(table, read, where, skip_bad_rows, event, unit)
+
+
+def _doubt_log(table: Table, time: str, ages: np.ndarray, all_end_failing: bool) -> None:
+    if GAPS.search(plain(time)):
+        problem = "this is named like the time between failures, but was read as the age since new"
+        table.warn(time, f"{problem}. If it is the former, add up each unit's times.")
+    if all_end_failing:
+        problem = "every unit has a failure just where its observation ends. If those rows only "
+        table.warn(time, f'{problem}close the log, name the column that says so as event="NAME".')
+    signs.warn_of_years(table, time, ages)
+    signs.warn_of_mixed_units(table)
+    signs.warn_of_repeats(table, alike_by_chance=False)
 
 
 def _bounding(table: Table, event: str, ages: np.ndarray) -> set[str]:

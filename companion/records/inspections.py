@@ -1,15 +1,17 @@
 """Measurements of track geometry, with the work and the traffic behind each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from companion.records import signs
 from companion.records.base import Records
 from companion.records.codes import read_flags
 from companion.records.covariates import Covariates
 from companion.records.files import Source, open_table
 from companion.records.labels import read_labels
+from companion.records.layout import plain
 from companion.records.numerals import read_numbers
 from companion.records.parts import account, assign_parts, named
 from companion.records.rows import Where, read_rows
@@ -151,7 +153,7 @@ def _read(table: Table, columns: dict[str, str]) -> Inspections:
         (counts < 0) | (counts % 1 != 0) | (counts > 1000), columns.get("tampings"), problem
     )
     problem = "this is not a yes or a no. Write 1 for renewed track and 0 for old."
-    return Inspections(
+    inspections = Inspections(
         source=table.name,
         unit=sections if len(set(segments)) == 1 else _joined(segments, sections),
         covariates=Covariates.read(table, None),
@@ -164,8 +166,27 @@ def _read(table: Table, columns: dict[str, str]) -> Inspections:
         renewed=read_flags(table, columns["renewed"], problem)
         if "renewed" in columns
         else ones == 0,
-        reading=account(table),
     )
+    _doubt(table, columns, inspections)
+    return replace(inspections, reading=account(table))
+
+
+def _doubt(table: Table, columns: dict[str, str], inspections: Inspections) -> None:
+    signs.warn_of_nines(table, columns["value"], inspections.value)
+    for keyword, stem in {"tampings": "tamp", "renewed": "renew"}.items():
+        if keyword not in columns and (names := [x for x in table.unused() if stem in plain(x)]):
+            problem = "this is not used, so no section is taken to have had such work. To use it, "
+            table.warn(names[0], f'{problem}give {keyword}="{names[0]}".')
+    rows, run = inspections.to_frame(), ["unit", "renewed", "tampings"]
+    spans = rows.groupby(run)["tonnage"].agg(["min", "max"])
+    carried = (spans["min"] - spans["max"].groupby(run[:2]).shift()).dropna()
+    if len(carried) >= signs.ROWS_TO_JUDGE and carried.gt(0).mean() > 0.9:
+        problem = "this does not start again after a tamping. Give the traffic since the last work."
+        table.warn(columns["tonnage"], problem)
+    twins = rows.duplicated([*run, "tonnage"], keep=False)
+    if "tampings" in columns and len(rows) > 2 * signs.ROWS_TO_JUDGE and twins.mean() > 0.9:
+        problem = "each section has several readings at one tonnage. If they are of different "
+        table.warn(columns["section"], f'{problem}tracks, name that column as segment="NAME".')
 
 
 def _joined(outer: np.ndarray, inner: np.ndarray) -> np.ndarray:

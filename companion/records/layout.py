@@ -56,8 +56,9 @@ def tabulate(
     titles, lines = [line for line in rows if line < top], [line for line in rows if line > top]
     repeats = [line for line in lines if rows[line] == rows[top]]
     units = [line for line in lines[:1] if _is_units(rows[line])]
-    notes = _notes(rows, lines)
-    lines = sorted(set(lines) - {*repeats, *units, *notes})
+    rules = [line for line in lines if _is_rule(rows[line])]
+    notes = _notes(rows, sorted(set(lines) - set(rules)) if rules else lines)
+    lines = sorted(set(lines) - {*repeats, *units, *rules, *notes})
     header = [str(name) for name in rows[top]] + [""] * (width - len(rows[top]))
     body = [
         row if len(row := rows[n]) == width else [*row, *[""] * (width - len(row))] for n in lines
@@ -81,6 +82,7 @@ def tabulate(
         f"Title rows passed over, above the column names: {_lines(titles)}.": titles,
         f"A row of units was passed over: {quoted(units)}.": units,
         f"Repeats of the column names passed over: {_lines(repeats)}.": repeats,
+        f"Ruled lines passed over: {_lines(rules)}.": rules,
         f"Notes passed over, below the records: {quoted(notes)}.": notes,
         f"Empty rows passed over: {max(rows) - len(rows)}.": max(rows) > len(rows),
         f"Empty columns passed over: {width - len(kept)}.": width > len(kept),
@@ -95,6 +97,15 @@ def _lines(lines: list[int]) -> str:
 
 def _kinds(cells: Sequence[Cell]) -> list[str]:
     return ["" if x == "" else "number" if _NUMBER.match(str(x)) else "text" for x in cells]
+
+
+def _is_rule(cells: Sequence[Cell]) -> bool:
+    first = cells[0] or cells[len(cells) > 1]
+    return (
+        isinstance(first, str)
+        and first[:4] in ("----", "====")
+        and not "".join(map(str, cells)).strip("-=+| ")
+    )
 
 
 def _is_units(cells: Sequence[Cell]) -> bool:

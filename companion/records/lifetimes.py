@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from companion.checks import DataError, listed
-from companion.records import limits, traps
+from companion.records import limits, signs, traps
 from companion.records.ages import read_ages
 from companion.records.base import Records, without_failures
 from companion.records.codes import Codes, event_column, read_failures, words_of
@@ -269,10 +269,16 @@ def read_lifetimes(
             table.tell(traps.NO_SURVIVOR)
         if event is not None and failure_code is None:
             traps.check_flag(table, event, records.time, records.failed)
+        if not is_told:
+            traps.warn_of_export_day(table, removed, ends)
         if running.any() or entry is not None or not traps.log_begins_late(table, ends):
             traps.warn_of_unused_censoring(table, records.time, is_told, failed.all())
         if count is None:
             traps.warn_of_unused_counts(table, records.to_frame().iloc[:, 1:], records.failed)
+        if not dates:
+            signs.warn_of_years(table, time, records.time)
+        signs.warn_of_mixed_units(table)
+        signs.warn_of_repeats(table)
         traps.warn_of_hindsight(table, records.covariates.raw, records.failed)
         return replace(records, reading=account(table))
 

@@ -27,12 +27,14 @@ def read_rows(
     where: Where,
     skip_bad_rows: bool,
     outcome: str | None = None,
+    unit: str | None = None,
 ) -> Result:
     """Apply ``read``, and again without each kind of bad row, so that all kinds are found.
 
-    ``outcome`` is the column that tells failures from other rows.
+    ``outcome`` is the column that tells failures from other rows. ``unit`` labels the rows of a
+    log, where a unit must not be lost for having no failure.
     """
-    chosen = _chosen(table, where)
+    chosen = _chosen(table, where, unit)
     faults: list[BadRows] = []
     sound = np.ones(len(chosen), bool)
     while sound.any():
@@ -76,7 +78,7 @@ def _together(errors: Collection[DataError]) -> str:
     return "\n- ".join([f"There are {len(errors)} kinds of fault:", *map(str, errors)])
 
 
-def _chosen(table: Table, where: Where) -> Table:
+def _chosen(table: Table, where: Where, unit: str | None) -> Table:
     """Keep the rows that meet every condition, whatever a value's case. None is an empty cell."""
     if not isinstance(where, Mapping | None):
         raise TypeError('where maps columns to values, as in where={"site": ["north", "east"]}.')
@@ -84,7 +86,9 @@ def _chosen(table: Table, where: Where) -> Table:
     for column, wanted in (where or {}).items():
         cells = table.at(table.find(column))
         values = list(wanted) if pd.api.types.is_list_like(wanted) else [wanted]  # type: ignore[call-overload]
-        words, codes = words_of(cells), [word(value) for value in values]
+        if cells.dtype.kind == "M" and (cells.dt.normalize() == cells)[cells.notna()].all():
+            cells = cells.dt.strftime("%Y-%m-%d")
+        words, codes = words_of(cells), [word(value).removesuffix(" 00:00:00") for value in values]
         if absent := [x for x, code in zip(values, codes, strict=True) if not words.eq(code).any()]:
             problem = f"no row is {listed(absent)}. It holds {listed(cells.dropna().unique())}."
             if len(absent) == len(values):
@@ -93,6 +97,15 @@ def _chosen(table: Table, where: Where) -> Table:
         table.used[table.find(column)] = cells
         others = rows & ~words.isin(codes).to_numpy()
         rows &= ~others
+        if blank := (others & cells.isna()).sum():
+            problem = f"rows left out because this is empty: {blank:,}. If they are working units, "
+            table.warn(column, f"{problem}or share the value above them, the result is biased.")
+        if unit is not None:
+            labels = table.at(table.find(unit))
+            lost = sorted(set(labels[others].dropna()) - set(labels[rows]), key=str)
+            if lost and words.groupby(labels).nunique().max() > 1:  # it sorts rows, not units
+                problem = f"units {listed(lost)} have no such row, so their time without failure is"
+                table.warn(column, f"{problem} lost. Give each a row with no failure.")
         table.tell(f"Rows left out because {column!r} is not {listed(values)}: {others.sum():,}.")
     if not rows.any():
         raise DataError(f"{table.name} has no row that meets all the conditions. Loosen one.")

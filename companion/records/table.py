@@ -16,6 +16,7 @@ UNCOMPUTED = "#FORMULA!"  # stands in a cell whose formula has no true value
 RECALCULATE = "Open the file in a spreadsheet program, let it recalculate, and save it."
 
 _EMPTY = {"", "na", "n/a", "nan", "null", "#n/a", "#nv", "#n/d", "#n/b"}
+_REGIONS = {"EU", "EMEA", "APAC", "AP", "SA", "LA", "LATAM", "AS", "AF", "ME", "MEA", "OC", "UK"}
 _ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/ .]*[!?]|#{3,}|Err:\d{3}")  # in any spreadsheet's language
 
 Mask: TypeAlias = np.ndarray | pd.Series
@@ -114,6 +115,8 @@ class Table:
         empty = [
             x for x in pd.unique(cells.to_numpy(object)) if str(x).strip().casefold() in _EMPTY
         ]
+        if "NA" in empty and _is_among_regions(cells):
+            empty.remove("NA")
         return cells.mask(cells.isin(empty)) if empty else cells
 
     def cells(self, column: str) -> pd.Series:
@@ -162,3 +165,9 @@ class Table:
         cells = self.cells(column)
         self.refuse(cells.isna(), column, "the value is missing. Fill it in.")
         return cells
+
+
+def _is_among_regions(cells: pd.Series) -> bool:
+    """Say whether "NA" stands among such labels as "EU" and "APAC", and so is North America."""
+    others = {str(x) for x in cells.dropna().unique()} - {"NA", ""}
+    return bool(others & _REGIONS)

@@ -50,6 +50,20 @@ def _is_end_of_watch(ages: np.ndarray, marked: np.ndarray) -> bool:
     return bool(is_pile and marked[ages == ages.max()].all())
 
 
+def warn_of_export_day(table: Table, column: str | None, ends: Ends) -> None:
+    """Warn if removals pile up on the last date, as when a system fills in today's."""
+    if ends.removed is None or ends.removed.isna().any():
+        return
+    days = ends.removed.dt.normalize().to_numpy()
+    if _is_end_of_watch(days, np.ones(len(days), bool)):
+        last = f"{ends.removed.max():%Y-%m-%d}"
+        table.warn(
+            column,
+            f"{(days == days.max()).sum():,} failures are on the last date, {last}. If those units "
+            f'were still working, empty these cells and give as_of="{last}".',
+        )
+
+
 def warn_of_unused_censoring(table: Table, ages: np.ndarray, given: bool, all_failed: bool) -> None:
     """Warn, once, of the unused column that most likely tells what did not fail."""
     columns = {

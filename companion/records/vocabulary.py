@@ -23,7 +23,8 @@ ENDS = {"end", "stop"}
 # These search a header that has lost its case and spacing.
 CENSORING = re.compile("cens(?!us)|susp(?:$|ended|ensions?$)|zensiert")
 NOT_FAILING = re.compile(
-    f"{CENSORING.pattern}|surviv|running|working|inservice|alive|active|no[nt]?fail|unfailed"
+    f"{CENSORING.pattern}|surviv|running|working|inservice|alive|active|no[nt]?fail|unfailed|"
+    "(?:fail(?:ure)?|fault|defect|ausfall|störungs)-?fre[ei]|without|unbroken|undamaged"
 )
 STILL_THERE = re.compile(
     "inoperation|operating|operational|inuse|^still|intact|healthy|^ok|planned|preventi|"
@@ -37,6 +38,7 @@ FAILING = re.compile(
 )
 NEUTRAL = re.compile("stat(?:us|e|ut)|outcome|result|flag|code|indicator|observed|delta|^[dexy]$")
 OUTCOME = re.compile(f"{NOT_FAILING.pattern}|status|^state$|fail|event|outcome|broke|reason")
+GAPS = re.compile("sincelast|sinceprev|between|^m?tbf|interarrival|seitletzt|depuis(?:la|le)derni")
 DESCRIBING = re.compile(
     "site|plant|locat|area|region|line|make|model|manufact|supplier|vendor|brand|material|batch|"
     "standort|hersteller"

@@ -207,7 +207,9 @@ def test_chosen_and_skipped_rows_a_warning_and_real_sizes(tmp_path):
     answer = page.text.index("The answer on simulated data: run to failure")
     assert page.text.index("no row is 'iron'") < answer > page.text.index("Rows skipped: 1")
     assert "'metal' is not 'ci', 'iron': 1." in " ".join(results["reading"])
-    budget = re.search(r"next 9 time units, from the present ages, .* cost ([\d,]+), or", page.text)[1]
+    budget = re.search(
+        r"next 9 time units, from the present ages, .* cost ([\d,]+), or", page.text
+    )[1]
     assert float(budget) == pytest.approx(5 * 6 * 20 * (25**0.5 - 16**0.5), rel=0.05)
     failures = re.search(r"In all\s+(\d+) ", page.text)[1]
     assert 5 * float(failures) == pytest.approx(float(budget), rel=0.03)
