@@ -20,6 +20,7 @@ dependencies:
   - pytest-xdist>=3.6
   - scipy>=1.14
   - tqdm>=4.66
+  - typing-extensions>=4.12
   - xarray>=2024.11
   - pip
   - pip:
@@ -27,6 +28,7 @@ dependencies:
       - arviz-stats>=0.8
       - arviz-stats[xarray]>=0.8
       - distributed>=2025.1
+      - import-linter>=2.1
       - formulaic>=1.2
       - h5netcdf[h5py]>=1.8
       - hypothesis>=6.120

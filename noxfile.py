@@ -22,7 +22,7 @@ def _install(session: nox.Session) -> None:
 def book(session: nox.Session) -> None:
     """Execute the chapters (all, or those named after --) and build the site in _build/html."""
     _install(session)
-    session.run("python", "-m", "companion.chapters.build", *session.posargs)
+    session.run("python", "-m", "studies.book", *session.posargs)
     _build_site(session)
 
 
@@ -47,7 +47,7 @@ def site(session: nox.Session) -> None:
 def students(session: nox.Session) -> None:
     """Write the notebooks without solutions to _build/students, or to the folder after --."""
     _install(session)
-    session.run("python", "-m", "companion.chapters.students", *session.posargs)
+    session.run("python", "-m", "studies.students", *session.posargs)
 
 
 @nox.session
@@ -69,11 +69,12 @@ def run(session: nox.Session) -> None:
 
 @nox.session
 def lint(session: nox.Session) -> None:
-    """Check the style of all code, and the types of the source."""
+    """Check the style of all code, and the source's types and direction of imports."""
     _install(session)
     session.run("ruff", "check", ".")
     session.run("ruff", "format", "--check", ".")
     session.run("mypy")
+    session.run("lint-imports", "--no-cache")
 
 
 @nox.session
@@ -121,12 +122,12 @@ def benchmark(session: nox.Session) -> None:
         python, options = "python", []
         if part == "peers":  # PyMC holds Numba back
             peers = _environment(
-                session, part, "--requirement", "benchmarks/peers/requirements.txt"
+                session, part, "--requirement", "studies/benchmarks/peers/requirements.txt"
             )
             options = ["--python", peers]
         elif part == "waiting":  # as a user would install it, with no extras
             python = _environment(session, part, "--constraint", "requirements.txt", ".")
-        session.run(python, "-m", f"benchmarks.{part}", *options, external=True)
+        session.run(python, "-m", f"studies.benchmarks.{part}", *options, external=True)
 
 
 def _environment(session: nox.Session, name: str, *requirements: str) -> str:
@@ -142,21 +143,21 @@ def _environment(session: nox.Session, name: str, *requirements: str) -> str:
 def calibrate(session: nox.Session) -> None:
     """Calibrate every sampler by simulation, and store the ranks. Add -- --help for the choices."""
     _install(session)
-    session.run("python", "-m", "companion.calibration", *session.posargs)
+    session.run("python", "-m", "studies.calibration", *session.posargs)
 
 
 @nox.session
 def worth(session: nox.Session) -> None:
     """Plan for many simulated fleets, by our method and by plug-in, and store the plans."""
     _install(session)
-    session.run("python", "-m", "companion.worth.study")
+    session.run("python", "-m", "studies.worth")
 
 
 @nox.session
 def coverage(session: nox.Session) -> None:
     """Refit many simulated railways, and store the grinding effect's intervals. Takes minutes."""
     _install(session)
-    session.run("python", "-m", "companion.chapters.coverage")
+    session.run("python", "-m", "studies.coverage")
 
 
 @nox.session

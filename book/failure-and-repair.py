@@ -29,8 +29,9 @@
 import companion as cp
 import numpy as np
 import pandas as pd
-from companion.chapters import basics, page
-from companion.chapters.page import number, say, show
+from companion.chapters import basics
+from companion.report import page
+from companion.report.page import number, say, show
 
 # %% [markdown]
 # `cp` is the book's package. The rest words and draws these pages.

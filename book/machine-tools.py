@@ -17,9 +17,10 @@
 import companion as cp
 import numpy as np
 import pandas as pd
-from companion.chapters import fleet, page
-from companion.chapters.files import data_file, public_data
-from companion.chapters.page import number, say, show
+from companion.datasets import data_file, public_data
+from companion.report import outlook as fleet
+from companion.report import page
+from companion.report.page import number, say, show
 
 # %% tags=["parameters", "hide-input"]
 data = data_file("machine_tools.csv")

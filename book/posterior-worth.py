@@ -26,10 +26,10 @@
 import companion as cp
 import numpy as np
 import pandas as pd
-from companion.chapters import page
-from companion.chapters.page import number, say, show
-from companion.worth import design, learning, study, views
-from companion.worth.plug_in import best_fit, plug_in_age
+from companion.chapters.posterior_worth import design, learning, study, views
+from companion.chapters.posterior_worth.plug_in import best_fit, plug_in_age
+from companion.report import page
+from companion.report.page import number, say, show
 
 page.simulating(True)
 regrets = study.regrets()

@@ -27,9 +27,10 @@
 import companion as cp
 import numpy as np
 import pandas as pd
-from companion.chapters import basics, page, processes
-from companion.chapters.output import escaped
-from companion.chapters.page import number, say, show
+from companion.chapters import basics, processes
+from companion.report import page
+from companion.report.output import escaped
+from companion.report.page import number, say, show
 
 page.simulating(True)
 records = basics.seal_records(12, seed=1)

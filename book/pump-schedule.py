@@ -20,9 +20,10 @@
 import companion as cp
 import numpy as np
 import pandas as pd
-from companion.chapters import fleet, page
-from companion.chapters.files import data_file
-from companion.chapters.page import number, say, show
+from companion.datasets import data_file
+from companion.report import outlook as fleet
+from companion.report import page
+from companion.report.page import number, say, show
 
 # %% tags=["parameters", "hide-input"]
 data = data_file("pumps_simulated.csv")
@@ -98,7 +99,7 @@ page.recommend_schedule(plan, horizon, time_unit)
 from functools import partial
 
 from companion.chapters import pump_schedule as paper
-from companion.simulation import pumps
+from companion.chapters.simulation import pumps
 
 add_truth = partial(paper.add_truth, truth=pumps.pump)
 say(f"""

@@ -19,9 +19,11 @@
 # %% tags=["remove-cell"]
 import companion as cp
 import numpy as np
-from companion.chapters import figures, fleet, page
-from companion.chapters.files import data_file
-from companion.chapters.page import number, say, show
+from companion.chapters import figures
+from companion.datasets import data_file
+from companion.report import outlook as fleet
+from companion.report import page
+from companion.report.page import number, say, show
 
 # %% tags=["parameters", "hide-input"]
 data = data_file("rail_defects_simulated.csv")
@@ -428,7 +430,7 @@ ledger.close()
 # says how long it was watched. `read_events` takes such a log.
 
 # %% tags=["book", "remove-cell"]
-from companion.chapters.files import public_data
+from companion.datasets import public_data
 
 page.simulating(False)
 

@@ -21,9 +21,10 @@
 import companion as cp
 import numpy as np
 import pandas as pd
-from companion.chapters import fleet, page
-from companion.chapters.files import data_file
-from companion.chapters.page import number, say, show
+from companion.datasets import data_file
+from companion.report import outlook as fleet
+from companion.report import page
+from companion.report.page import number, say, show
 
 # %% tags=["parameters", "hide-input"]
 data = data_file("rail_defects_simulated.csv")

@@ -14,9 +14,10 @@
 
 # %% tags=["remove-input"]
 import companion as cp
-from companion import calibration
-from companion.chapters import measured, page
-from companion.chapters.page import say, show
+from companion.report import page
+from companion.report.page import say, show
+from studies import calibration
+from studies.benchmarks import tables as measured
 
 say(measured.machine())
 

@@ -31,8 +31,10 @@
 import companion as cp
 import numpy as np
 import pandas as pd
-from companion.chapters import figures, fleet, page
-from companion.chapters.page import number, say, show
+from companion.chapters import figures
+from companion.report import outlook as fleet
+from companion.report import page
+from companion.report.page import number, say, show
 
 page.simulating(True)
 

@@ -1,5 +1,6 @@
 from . import plots as plots
 from .checks import ConvergenceWarning, DataError, DataWarning
+from .datasets import data_file, public_data
 from .decisions.age import age_replacement
 from .decisions.aims import TailMean
 from .decisions.alert import AlertPlan, alert_limit
@@ -8,31 +9,33 @@ from .decisions.plan import Plan
 from .decisions.railway import Railway, SpeedGroup, Train
 from .decisions.regret import Regret
 from .decisions.schedule import maintenance_schedule
-from .empirical import kaplan_meier, mean_cumulative_count
-from .forecast import Forecast
+from .forecasts.hazard import Forecast
+from .forecasts.track import TrackForecast
 from .inference.batch import Fits, fit_many
 from .inference.comparison import Dic, Loo, compare, dic, held_out_density, loo
 from .inference.diagnostics import Estimate
 from .inference.evidence import bayes_factor, effect_bayes_factors, log_evidence
 from .inference.fit import Fit
 from .inference.splits import random_splits
+from .models.accelerated import AcceleratedLife
 from .models.gamma_process.model import GammaProcess
+from .models.loading import load
 from .models.monotone.model import MonotoneHazard
 from .models.power_law import PowerLawProcess
 from .models.track.model import TrackGeometry
 from .models.weibull import WeibullPH
 from .priors import Gamma, InverseGamma, Normal
 from .records.counts import Counts, read_counts
+from .records.empirical import kaplan_meier, mean_cumulative_count
 from .records.events import read_events
 from .records.inspections import Inspections, read_inspections
 from .records.lifetimes import Lifetimes, read_lifetimes
 from .records.work_logs import inspections_from_logs
-from .saving.files import load
-from .track_forecast import TrackForecast
 
 __version__: str
 
 __all__ = [
+    "AcceleratedLife",
     "AlertPlan",
     "ConvergenceWarning",
     "Counts",
@@ -66,6 +69,7 @@ __all__ = [
     "bayes_factor",
     "block_replacement",
     "compare",
+    "data_file",
     "dic",
     "effect_bayes_factors",
     "fit_many",
@@ -77,6 +81,7 @@ __all__ = [
     "loo",
     "maintenance_schedule",
     "mean_cumulative_count",
+    "public_data",
     "random_splits",
     "read_counts",
     "read_events",

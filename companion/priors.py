@@ -1,8 +1,8 @@
 """Prior distributions, in the user's units."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -78,6 +78,14 @@ class InverseGamma:
         positive("An InverseGamma prior's scale", self.scale)
 
 
+@dataclass(frozen=True)
+class LogNormal:
+    """A default prior, under which a parameter's log is normal."""
+
+    log_mean: float
+    log_sd: float
+
+
 Distribution = Normal | Gamma | InverseGamma
 Prior = Distribution | float
 EffectPriors = Prior | Mapping[str, Prior] | None
@@ -115,7 +123,7 @@ class _PriorsByName(Mapping[str, Prior]):
         return repr(self._priors)
 
 
-def checked_effects(effects: Any) -> EffectPriors:
+def checked_effects(effects: EffectPriors) -> EffectPriors:
     """Check one prior for all effects, or a mapping from covariate to prior, and freeze it."""
     if not isinstance(effects, Mapping):
         check_prior("effects (one prior for all, or a dict by covariate)", effects, signed=True)
@@ -134,6 +142,25 @@ def effect_priors(effects: EffectPriors, names: Sequence[str]) -> list[Prior | N
             f"effects has a prior for {listed(unknown)}, but the covariates are {listed(names)}."
         )
     return [effects.get(name) for name in names]
+
+
+def log_density(prior: Normal, values: np.ndarray) -> np.ndarray:
+    """Return the log density of a parameter that may have either sign."""
+    return -0.5 * ((values - prior.mean) / prior.sd) ** 2 - math.log(prior.sd * math.tau**0.5)
+
+
+def log_density_of_log(prior: Distribution | LogNormal, logs: np.ndarray) -> np.ndarray:
+    """Return the log density of the log of a positive parameter."""
+    match prior:
+        case Normal(mean, sd):
+            from scipy.special import log_ndtr
+
+            return log_density(prior, np.exp(logs)) + logs - log_ndtr(mean / sd)
+        case Gamma(shape, rate):
+            return shape * (logs + math.log(rate)) - rate * np.exp(logs) - math.lgamma(shape)
+        case InverseGamma(shape, scale):
+            return log_density_of_log(Gamma(shape, scale), -logs)
+    return log_density(Normal(prior.log_mean, prior.log_sd), logs)
 
 
 def draw_log_gammas(rng: np.random.Generator, shapes: np.ndarray) -> np.ndarray:

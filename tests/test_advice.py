@@ -7,7 +7,7 @@ from scipy import stats
 from support import assert_mean, field_file
 
 import companion as cp
-from companion.chapters import fleet
+from companion.report import outlook as fleet
 
 
 def test_a_make_that_never_failed_gets_a_finite_age_and_a_note(seed):

@@ -12,7 +12,8 @@ from packaging.utils import canonicalize_name
 from support import ROOT
 
 import companion as cp
-from companion.chapters import ledger, measured
+from companion.chapters import ledger
+from studies.benchmarks import tables as measured
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 REQUIRED = [

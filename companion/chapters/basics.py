@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
 from companion import checks
-from companion.empirical import kaplan_meier
-from companion.forecast import Forecast
+from companion.forecasts.hazard import Forecast
 from companion.inference.diagnostics import estimate
 from companion.inference.mixing import mixing
 from companion.plots.style import COLOURS, INK, LEGEND, finish, next_line, panels
 from companion.priors import Gamma
+from companion.records.empirical import kaplan_meier
 from companion.records.lifetimes import read_lifetimes
 
 SHAPE, SCALE = 3, 40  # the seals' true Weibull, in months

@@ -9,10 +9,10 @@ from pathlib import Path
 import pandas as pd
 
 from companion.chapters import CHAPTERS
-from companion.chapters.files import data_file
-from companion.chapters.output import markdown, say
 from companion.checks import listed, one_of
+from companion.datasets import data_file
 from companion.inference.diagnostics import Estimate
+from companion.report.output import markdown, say
 
 # By what our value was computed from: the verdict if it agrees, and if it does not.
 _VERDICTS = {"printed": ("reproduced", "differs"), "stand-in": ("consistent", "inconsistent")}

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 import companion as cp
-from companion.chapters.files import data_file
 from companion.chapters.ledger import Ledger, difference
+from companion.datasets import data_file
 from companion.inference.diagnostics import Estimate, batched, estimate
+from companion.inference.fit import draws_of, likelihood_of
 
 SETTINGS = ("speed", "feed", "depth")
 PARAMETRIC = cp.WeibullPH(
@@ -60,7 +61,7 @@ def enter_parameters(ledger: Ledger, fits: Fits) -> None:
         ledger[f"rates.below_{claim}"] = estimate(gap.round(9))
     ledger["rates.spread"] = _difference(
         {
-            model: _of_rows(lambda x: x.std(axis=0).mean(), fit._flat("log_rate"))
+            model: _of_rows(lambda x: x.std(axis=0).mean(), draws_of(fit)["log_rate"])
             for model, fit in fits.items()
         }
     )
@@ -192,7 +193,7 @@ def _paper_age(fit: cp.Fit) -> float:
 
 def _harmonic_log10(fit: cp.Fit) -> Estimate:
     """Estimate the evidence as the paper does. Its variance is often infinite."""
-    logs = fit.model._likelihood(fit).of_draws()
+    logs = likelihood_of(fit).of_draws()
     return batched(
         lambda rows: (np.log(len(rows)) - np.logaddexp.reduce(-logs[rows])) / np.log(10), len(logs)
     )

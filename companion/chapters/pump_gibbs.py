@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import companion as cp
-from companion.simulation.pumps import HORIZON, simulate_pumps
+from companion.chapters.simulation.pumps import HORIZON, simulate_pumps
 
 # The paper prints no prior. This one expects the hazard to rise to about one failure in 900 days.
 TOTAL_SHAPE, RATE = 5.5, 5000.0

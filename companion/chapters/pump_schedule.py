@@ -6,12 +6,13 @@ from matplotlib.axes import Axes
 from scipy import stats
 
 import companion as cp
-from companion.chapters.files import public_data
 from companion.chapters.ledger import Ledger, difference
 from companion.chapters.pump_gibbs import Grouped, gibbs
+from companion.chapters.simulation import pumps
+from companion.datasets import public_data
 from companion.inference.diagnostics import Estimate, batched, estimate
+from companion.inference.fit import draws_of
 from companion.plots.style import COLOURS, DASHES, INK, finish
-from companion.simulation import pumps
 
 WARM_UP, SWEEPS = 500, 6000
 _TURBINE_PARTS = 167
@@ -64,7 +65,7 @@ def _matching_gamma(draws: np.ndarray) -> stats.rv_continuous:
 
 def enter_sampler(ledger: Ledger, data: Grouped, fit: cp.Fit, step: int) -> None:
     """Enter how fast the paper's sampler settles, and how near a gamma one increment is."""
-    hazard = fit._flat("hazard")
+    hazard = draws_of(fit)["hazard"]
     errors = [
         np.abs(
             gibbs(data, 200, seed)[0].cumsum(axis=1).mean(axis=0) / hazard.mean(axis=0) - 1
@@ -124,7 +125,7 @@ def enter_schedules(ledger: Ledger, fit: cp.Fit) -> cp.Plan:
     plan = cp.maintenance_schedule(fit.forecast(), pumps.HORIZON, **pumps.COSTS)
     ledger["schedule.count"], ledger["schedule.day"] = len(plan.optimum), plan.optimum[0]
     ledger["schedule.cost"] = Estimate(plan.cost, plan.cost_error)
-    failures = fit.forecast().expected_failures([pumps.HORIZON]).reshape(fit._shape)
+    failures = fit.forecast().expected_failures([pumps.HORIZON]).reshape(draws_of(fit).shape)
     ledger["schedule.none"] = estimate(pumps.MEAN_FAILURE_COST * failures)
     return implied
 

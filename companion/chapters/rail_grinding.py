@@ -11,12 +11,13 @@ from scipy import stats
 
 import companion as cp
 from companion.chapters.figures import log_intensities
-from companion.chapters.files import data_file
 from companion.chapters.ledger import Ledger, difference
 from companion.chapters.rails import STAND_IN, stand_in
+from companion.chapters.simulation.rails import EFFECTS
+from companion.datasets import data_file
 from companion.inference.diagnostics import Estimate, estimate
+from companion.inference.fit import draws_of
 from companion.plots.style import INK, axes, finish, next_line
-from companion.simulation.rails import EFFECTS
 
 EFFECT_PRIOR = cp.Normal(0, math.sqrt(20))
 CONCENTRATION = cp.Gamma(0.132, 0.001)
@@ -120,10 +121,11 @@ def simulated_new_section(
     fit: cp.Fit, setting: Mapping, age: float, runs: int, seed: int
 ) -> np.ndarray:
     """Repeat the paper's estimate of a new section's count, which draws one rate per draw."""
-    rng, rates = np.random.default_rng(seed), np.exp(fit._flat("log_rate"))
-    (draws, units), concentration = rates.shape, fit._flat("concentration")
-    rest = np.exp(fit._effects() @ fit.records.covariates.encode_one(setting)) * age ** fit._flat(
-        "shape"
+    rng, rates = np.random.default_rng(seed), np.exp(draws_of(fit)["log_rate"])
+    (draws, units), concentration = rates.shape, draws_of(fit)["concentration"]
+    rest = (
+        np.exp(draws_of(fit).effects @ fit.records.covariates.encode_one(setting))
+        * age ** draws_of(fit)["shape"]
     )
     seen = rates[np.arange(draws), rng.integers(units, size=(runs, draws))]
     fresh = rng.gamma(fit.model.rate.shape, 1 / fit.model.rate.rate, seen.shape)
@@ -142,7 +144,7 @@ def block_at(fit: cp.Fit, grinding: float) -> list[cp.Forecast]:
 
 def intervals_by_grinding(fit: cp.Fit, cost_ratio: float) -> pd.DataFrame:
     """Plan at each level. The band is of the interval that would be best in each draw."""
-    shape, rows = fit._flat("shape"), {}
+    shape, rows = draws_of(fit)["shape"], {}
     for grinding in np.linspace(0, 1, 5):
         group = block_at(fit, grinding)
         plan = cp.block_replacement(group, cost_ratio, 1)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 import companion as cp
-from companion.chapters.files import data_file, public_data
-from companion.simulation.rails import EFFECTS
+from companion.chapters.simulation.rails import EFFECTS
+from companion.datasets import data_file, public_data
 
 STAND_IN = "rail_defects_simulated.csv"
 

@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 
 import companion as cp
 from companion.chapters.ledger import Ledger, difference
+from companion.chapters.simulation.track import true_fields
+from companion.decisions.railway import coefficients
 from companion.inference.diagnostics import estimate
 from companion.plots.style import INK, finish
-from companion.simulation.track import true_fields
 
 _FUTURES = 100
 
@@ -82,5 +83,5 @@ def enter_claims(ledger: Ledger, fit: cp.Fit, smoother: cp.Fit) -> None:
         "sd.disturbance"
     )
     ledger["walk.dic"] = difference(cp.dic(fit).dic, cp.dic(smoother).dic)
-    ledger["printed.intercept"] = cp.SpeedGroup(160)._coefficients[0, 1]
+    ledger["printed.intercept"] = coefficients(cp.SpeedGroup(160))[0, 1]
     ledger["printed.length"] = 74 * 0.2

@@ -7,7 +7,7 @@ import shutil
 from pathlib import Path
 
 from companion.chapters import CHAPTERS
-from companion.command.notebook import chapter_notebook, paper_parameters, tagged
+from companion.chapters.sources import chapter_notebook, paper_parameters, tagged
 from companion.command.options import USES
 
 

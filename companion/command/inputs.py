@@ -8,10 +8,11 @@ from typing import Any
 import pandas as pd
 
 import companion as cp
+from companion.chapters.sources import paper_parameters
 from companion.checks import listed
 from companion.command import options
-from companion.command.notebook import paper_parameters
-from companion.records.base import Records
+from companion.records.base import Records, position
+from companion.records.lifetimes import check_total
 
 Parameters = dict[str, Any]
 
@@ -36,14 +37,14 @@ def parameters_for(chapter: str, data: Path | None, given: Parameters) -> Parame
     if "installed" in given and "time_unit" not in given:
         chosen["time_unit"] = "day"
     if "time_per_year" in chosen and chosen["discount_rate"]:
-        from companion.chapters.fleet import aims  # late, as it loads Matplotlib and IPython
+        from companion.report.outlook import aims  # late, as it loads Matplotlib and IPython
 
         aims(None, None, chosen["discount_rate"], chosen["time_per_year"])
     with warnings.catch_warnings(action="ignore"):  # the report shows them
         records = _read(chapter, data or Path(chosen["data"]), chosen)
         records.covariates.check_separable(records.source)
         if isinstance(records, cp.Lifetimes):
-            records._check_total()
+            check_total(records)
         return chosen | _COMPLETIONS[chapter](records, chosen)
 
 
@@ -97,7 +98,7 @@ def _split(pair: str, columns: Iterable[str]) -> tuple[str, str]:
 
 
 def _labels(records: Records, labels: Iterable | None) -> list:
-    return records.units[[records._position(label) for label in labels or []]].tolist()
+    return records.units[[position(records, label) for label in labels or []]].tolist()
 
 
 def _tools(records: Records, chosen: Parameters) -> Parameters:

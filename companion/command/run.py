@@ -17,17 +17,22 @@ import papermill
 from nbformat.v4 import new_code_cell
 
 import companion
+from companion.chapters.sources import chapter_notebook, tagged, tags_of
 from companion.command.delivery import deliver
-from companion.command.notebook import chapter_notebook, tagged, tags_of
+from companion.command.options import USES
 from companion.command.ownership import mark
-from companion.command.report import write_report
+from companion.report.document import write_report
 
 RESULTS_FORMAT = 1
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "xarray", "arviz-stats", "formulaic")
 _KERNEL = "companion-run"
-_OPENING = "from companion.command import kernel\nkernel.word_warnings({!r})"
-_HAND_OVER = "kernel.hand_over(fit, plan, current)"
+_OPENING = """
+from companion.command.messages import in_flags
+from companion.report.results import hand_over, word_warnings
+word_warnings(lambda text: in_flags(text).replace({!r}, ""))
+"""
+_HAND_OVER = "hand_over(fit, plan, current)"
 
 
 def run(chapter: str, parameters: dict[str, Any], out: Path, *, with_paper: bool) -> dict:
@@ -52,7 +57,7 @@ def run(chapter: str, parameters: dict[str, Any], out: Path, *, with_paper: bool
         text = json.dumps(results, indent=2, allow_nan=False)
         (folder / "results.json").write_text(text + "\n", "utf-8")
         nbformat.write(notebook, folder / "analysis.ipynb")
-        write_report(notebook, results, folder / "report.html")
+        write_report(notebook, USES[chapter][1], results, folder / "report.html")
         mark(folder)
         deliver(folder, out)
     return results

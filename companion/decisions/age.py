@@ -10,9 +10,9 @@ from companion.checks import not_negative, one_of, positive
 from companion.decisions.aims import Aim, PlanOn
 from companion.decisions.integral import Integral
 from companion.decisions.plan import Plan
-from companion.decisions.policy import Curve, Reduce, TimedPolicy
-from companion.decisions.search import best_plan, check_forecast
-from companion.forecast import Forecast
+from companion.decisions.policy import Curve, Reduce, TimedPolicy, check_forecast
+from companion.decisions.search import best_plan
+from companion.forecasts.hazard import Forecast, Hazard
 
 NOT_CHEAPER = "Never replace early: a planned replacement costs at least as much as a failure."
 NO_WEAR = "Never replace early: the wear is too slight, or too uncertain, to repay the life lost."
@@ -31,7 +31,7 @@ def age_replacement(
     plan_on: PlanOn = "mean",
     max_failure_probability: float | None = None,
     discount_rate: float = 0.0,
-) -> Plan:
+) -> Plan[float]:
     """Find the age at which to replace a unit that has not yet failed.
 
     Parameters
@@ -72,20 +72,20 @@ def age_replacement(
     Plan: no planned work, at 4 per unit of time.
     Never replace early: the wear is too slight, or too uncertain, to repay the life lost.
     """
-    forecast = check_forecast(forecast)
+    hazard = check_forecast(forecast)
     costs = positive("planned_cost", planned_cost), positive("failure_cost", failure_cost)
     one_of("criterion", criterion, list(_CRITERIA))
     if (rate := not_negative("discount_rate", discount_rate)) and criterion == "one_cycle":
         raise ValueError('A discount_rate is for the long run. Use criterion="long_run".')
     aim = Aim(plan_on, max_failure_probability)
-    return best_plan(_CRITERIA[criterion]((forecast,), *costs, rate), aim)
+    return best_plan(_CRITERIA[criterion]((hazard,), *costs, rate), aim)
 
 
-def time_in_service(forecast: Forecast, rate: float = 0.0) -> Integral:
+def time_in_service(forecast: Hazard, rate: float = 0.0) -> Integral:
     """Integrate the survival curve, discounted at a rate. With none, the total is the mean life."""
     return Integral(
         lambda ages: np.log(ages) - forecast.cumulative_hazard(ages) - rate * ages,
-        min(forecast._typical_life, 1 / rate) if rate else forecast._typical_life,
+        min(forecast.typical_life, 1 / rate) if rate else forecast.typical_life,
     )
 
 
@@ -142,7 +142,7 @@ class OneCycle(LongRun):
 
     @cached_property
     def _integral(self) -> Integral:
-        typical = self.units[0]._typical_life
+        typical = self.units[0].typical_life
         early = Integral(lambda ages: np.log(self._failed(ages)) - np.log(ages), typical)
         if 0 < (share := np.isinf(early.total).mean()) < 1:
             raise ValueError(f"{_INFINITE} That is so in {100 * share:.2g}% of these draws.")

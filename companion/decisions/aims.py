@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from companion.checks import one_of, probability
-from companion.forecast import LOG_REACH, Forecast
+from companion.forecasts.hazard import LOG_REACH, Hazard
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Aim:
             level = 0.5 if isinstance(self.plan_on, str) else self.plan_on
             return np.nan_to_num(np.quantile(costs, level, axis=0), nan=np.inf, posinf=np.inf)
 
-    def longest(self, forecasts: Sequence[Forecast]) -> float:
+    def longest(self, forecasts: Sequence[Hazard]) -> float:
         """Return the greatest age by which no unit's chance of failing is above the cap."""
         return min(_age_at(each, self.cap) for each in forecasts) if self.cap else math.inf
 
@@ -87,12 +87,12 @@ class Aim:
         return notes
 
 
-def chance_of_failing(forecast: Forecast, ages: np.ndarray) -> np.ndarray:
+def chance_of_failing(forecast: Hazard, ages: np.ndarray) -> np.ndarray:
     """Return the predictive probability of a failure by each age."""
     return -np.expm1(-forecast.cumulative_hazard(ages)).mean(axis=0)
 
 
-def _age_at(forecast: Forecast, cap: float) -> float:
+def _age_at(forecast: Hazard, cap: float) -> float:
     low, high = -LOG_REACH, LOG_REACH
     for _ in range(14):
         logs = np.linspace(low, high, 9)

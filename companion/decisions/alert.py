@@ -11,12 +11,13 @@ import pandas as pd
 from companion import checks
 from companion.checks import checked_seed, listed, one_of, positive, whole
 from companion.decisions.aims import Aim, PlanOn
+from companion.decisions.basis import Basis
 from companion.decisions.line import Limits, Line
 from companion.decisions.outlook import summarised
 from companion.decisions.plan import Plan
 from companion.decisions.railway import ALERT_LIMITS, Railway, SpeedGroup
+from companion.forecasts.track import TrackForecast
 from companion.kernels.tamping import RENEWALS, TAMPINGS
-from companion.track_forecast import TrackForecast
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,7 +32,7 @@ PARTS = [
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class AlertPlan(Plan):
+class AlertPlan(Plan[float]):
     """What :func:`alert_limit` returns: a :class:`Plan` whose ``optimum`` is the limit in mm.
 
     Its costs are discounted totals. ``curve`` has the cost and its parts at each limit, under that
@@ -83,8 +84,8 @@ class AlertPlan(Plan):
         >>> cp.alert_limit(fit.forecast(), railway, seed=1).yearly_outlook().shape
         (30, 12)
         """
-        assert isinstance(self._policy, Limits)
-        line, mass = self._policy.line, checks.probability("probability", probability)
+        assert isinstance(self.basis.policy, Limits)
+        line, mass = self.basis.policy.line, checks.probability("probability", probability)
         return summarised(
             line.outlook(self.optimum, self.renew_within), line.years, mass, cumulative
         )
@@ -96,6 +97,15 @@ class AlertPlan(Plan):
         from companion.plots.plans import cost_by_limit
 
         return cost_by_limit(self, ax, label)
+
+    def _rows(self) -> dict[str, object]:
+        soon = f"if a work lasts {self.renew_within} inspections or fewer"
+        return {
+            "Alert limit (mm)": f"{self.optimum:g}",
+            "Speed (km/h)": self.speed,
+            "Renew": soon if self.renew_within else "never",
+            "Discounted cost": self.cost,
+        }
 
     def _headline(self) -> str:
         rule = f"renew a section that lasts {self.renew_within} inspections or fewer"
@@ -178,7 +188,8 @@ def alert_limit(
     truths = _truths(forecast, procedure, whole("draws", draws, 1))
     horizon, seed = whole("inspections", inspections, 1), checked_seed(seed)
 
-    aim, lines, keys, outcomes = Aim(plan_on, max_failure_probability), {}, [], []
+    aim, lines, outcomes = Aim(plan_on, max_failure_probability), {}, []
+    keys: list[tuple] = []
     for group in speed_groups:
         low, high = ALERT_LIMITS[group.speed]
         policies = list(product(chosen or np.arange(low, high + 0.01, 0.1).round(1), rules))
@@ -244,8 +255,7 @@ def _plan(
         .reindex(curve.index, fill_value=0.0)
         .rename("chance"),
         policies=table,
-        _policy=Limits(line, rules, known, curve["renew_within"]),
-        _aim=aim,
+        basis=Basis(Limits(line, rules, known, curve["renew_within"]), aim, curve),
     )
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -15,10 +15,10 @@ from companion.decisions.aims import Aim, PlanOn
 from companion.decisions.discounting import Discounted
 from companion.decisions.outlook import Rule
 from companion.decisions.plan import Plan
-from companion.decisions.policy import Curve, Reduce, TimedPolicy
+from companion.decisions.policy import Curve, Reduce, TimedPolicy, check_forecast
 from companion.decisions.renewal import Renewals
-from companion.decisions.search import best_plan, check_forecast
-from companion.forecast import LOG_REACH, Forecast
+from companion.decisions.search import best_plan
+from companion.forecasts.hazard import LOG_REACH, Forecast, Hazard
 
 _OUTWARD = np.exp(np.sinh(np.linspace(-1, 1, 401) * np.arcsinh(LOG_REACH)))
 _LEAST_SAVING = 1e-3  # the search ends where no longer interval could save this share
@@ -34,7 +34,7 @@ def block_replacement(
     plan_on: PlanOn = "mean",
     max_failure_probability: float | None = None,
     discount_rate: float = 0.0,
-) -> Plan:
+) -> Plan[float]:
     """Find the interval at which to replace every unit of a group.
 
     Parameters
@@ -81,12 +81,12 @@ class Block(TimedPolicy):
     choice: ClassVar[str] = "interval"
 
     @abstractmethod
-    def _failures(self, forecast: Forecast, times: np.ndarray, reduce: Reduce) -> np.ndarray: ...
+    def _failures(self, forecast: Hazard, times: np.ndarray, reduce: Reduce) -> np.ndarray: ...
 
     @abstractmethod
-    def _final_rate(self, forecast: Forecast) -> np.ndarray: ...
+    def _final_rate(self, forecast: Hazard) -> np.ndarray: ...
 
-    def _total(self, each: Callable[[Forecast], np.ndarray]) -> np.ndarray:
+    def _total(self, each: Callable[[Hazard], np.ndarray]) -> np.ndarray:
         with np.errstate(over="ignore"):
             return np.sum([copies * each(x) for x, copies in self.group.items()], axis=0)
 
@@ -95,7 +95,7 @@ class Block(TimedPolicy):
 
     @cached_property
     def _discounted(self) -> Discounted:
-        life = min(each._typical_life for each in self.group)
+        life = min(each.typical_life for each in self.group)
         return Discounted(lambda t: self._expected(t, self.aligned), self.discount_rate, life)
 
     def planned(self, times: np.ndarray, reduce: Reduce) -> np.ndarray:
@@ -114,7 +114,7 @@ class Block(TimedPolicy):
         with np.errstate(over="ignore"):
             return self.failure_cost * self._total(lambda each: reduce(self._final_rate(each)))
 
-    def rule(self, choice: Any, ages: np.ndarray, horizon: float) -> Rule:
+    def rule(self, choice: float, ages: np.ndarray, horizon: float) -> Rule:
         """Replace all units together, first when the oldest reaches the interval."""
         first = max(choice - ages.max(), 0)
         times = np.arange(first, horizon + choice, choice) if choice < np.inf else np.empty(0)
@@ -128,24 +128,24 @@ class Minimal(Block):
     repaired: ClassVar[bool] = True
 
     @cached_property
-    def group(self) -> Counter[Forecast]:
+    def group(self) -> Counter[Hazard]:
         """Add up neighbours that share a baseline, so that it is read once for them all."""
         first, *rest = self.units
         pooled = [first]
         for forecast in rest:
-            both = pooled[-1]._plus(forecast)
+            both = pooled[-1].plus(forecast)
             pooled[-1:] = [pooled[-1], forecast] if both is None else [both]
         return Counter(pooled)
 
-    def _failures(self, forecast: Forecast, times: np.ndarray, reduce: Reduce) -> np.ndarray:
+    def _failures(self, forecast: Hazard, times: np.ndarray, reduce: Reduce) -> np.ndarray:
         return reduce(forecast.expected_failures(times))
 
-    def _final_rate(self, forecast: Forecast) -> np.ndarray:
-        return forecast._final_rate()
+    def _final_rate(self, forecast: Hazard) -> np.ndarray:
+        return forecast.final_rate()
 
     def grid(self, cost: Curve, unplanned: float) -> np.ndarray:
         """Return intervals from next to nothing to next to for ever."""
-        return min(each._typical_life for each in self.group) * _OUTWARD
+        return min(each.typical_life for each in self.group) * _OUTWARD
 
     def why_never(self, unplanned: float) -> str:
         """Give the reason for no planned work, and what a cost of 0 does not mean."""
@@ -170,13 +170,13 @@ class Renewal(Block):
     """A failed unit is replaced by a new one."""
 
     @cached_property
-    def _renewals(self) -> dict[Forecast, Renewals]:
+    def _renewals(self) -> dict[Hazard, Renewals]:
         return {forecast: Renewals(forecast) for forecast in self.group}
 
-    def _failures(self, forecast: Forecast, times: np.ndarray, reduce: Reduce) -> np.ndarray:
+    def _failures(self, forecast: Hazard, times: np.ndarray, reduce: Reduce) -> np.ndarray:
         return self._renewals[forecast](times, reduce)
 
-    def _final_rate(self, forecast: Forecast) -> np.ndarray:
+    def _final_rate(self, forecast: Hazard) -> np.ndarray:
         return per_time(1.0, self._renewals[forecast].service.total)
 
     def grid(self, cost: Curve, unplanned: float) -> np.ndarray:
@@ -186,7 +186,7 @@ class Renewal(Block):
         # The renewal function is at least t / (mean life) − 1, which caps what an interval saves.
         most_saved = len(self.units) * (self.failure_cost - self.planned_cost)
         shortest = len(self.units) * self.planned_cost / unplanned
-        lives = [each._typical_life for each in self.group]
+        lives = [each.typical_life for each in self.group]
         grid = np.geomspace(min(shortest, min(lives) / 8), min(lives), 200)
         saving = max(unplanned - cost(grid).min(), _LEAST_SAVING * unplanned)
         while most_saved / grid[-1] > saving and grid[-1] < _FURTHEST * max(lives):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from companion.checks import ConvergenceWarning
-from companion.forecast import Forecast
+from companion.forecasts.hazard import Hazard
 from companion.inference.diagnostics import Estimate
 
 _TESTS = 1000
@@ -28,7 +28,7 @@ def _losses(costs: np.ndarray) -> np.ndarray:
 
 def sample_information(
     costs: np.ndarray,
-    tested: Sequence[tuple[Forecast, float]],
+    tested: Sequence[tuple[Hazard, float]],
     until: float,
     repaired: bool,
     rng: np.random.Generator,
@@ -65,10 +65,10 @@ def sample_information(
     return Estimate(float(value), float(gains.std(ddof=1) / np.sqrt(_TESTS)))
 
 
-def _bins(forecast: Forecast, until: float, repaired: bool) -> np.ndarray:
+def _bins(forecast: Hazard, until: float, repaired: bool) -> np.ndarray:
     """Cut the ages so that each bin expects about as many failures."""
-    last = min(until, 1e3 * forecast._typical_life)
-    ages = np.geomspace(1e-6 * min(last, forecast._typical_life), last, 300)
+    last = min(until, 1e3 * forecast.typical_life)
+    ages = np.geomspace(1e-6 * min(last, forecast.typical_life), last, 300)
     if repaired:
         progress = np.median(forecast.expected_failures(ages), axis=0).clip(max=1e300)
     else:

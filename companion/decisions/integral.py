@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from companion.forecast import LOG_REACH
+from companion.forecasts.hazard import LOG_REACH
 
 _TOLERANCE = 1e-6  # per cell, before extrapolation
 _MOST_CELLS = 600

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from companion.checks import positive_or_never
 from companion.decisions.policy import Policy
-from companion.decisions.railway import Railway, SpeedGroup
+from companion.decisions.railway import Railway, SpeedGroup, coefficients, planned_delay, prices
+from companion.forecasts.track import TrackForecast, marked
 from companion.inference.chains import thread_count
 from companion.kernels.tamping import (
     INTERVENTIONS,
@@ -21,7 +21,6 @@ from companion.kernels.tamping import (
     Track,
     simulate,
 )
-from companion.track_forecast import TrackForecast
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +37,10 @@ class Line:
         """Yield each future's policies × inspections × kinds of event."""
         truths, railway = self.truths, self.railway
         tried = Policies(*np.array(policies, float).T.copy())
-        intercept, level, alignment, bridge, switch = self.group._coefficients
+        intercept, level, alignment, bridge, switch = coefficients(self.group)
         log_odds = intercept + railway.alignment * alignment
-        log_odds = log_odds + np.outer(truths._marked("bridges", railway.bridges), bridge)
-        log_odds += np.outer(truths._marked("switches", railway.switches), switch)
+        log_odds = log_odds + np.outer(marked(truths, "bridges", railway.bridges), bridge)
+        log_odds += np.outer(marked(truths, "switches", railway.switches), switch)
         slopes = level + railway.alignment_slope * alignment
         renewed, tampings, tonnage = truths.sections.to_numpy(float).T.copy()
         traffic = railway.annual_tonnage / railway.inspections_per_year
@@ -66,11 +65,11 @@ class Line:
         years = np.arange(self.horizon) / railway.inspections_per_year
         discounts = (1 + railway.discount_rate) ** -years
         held = (
-            len(self.truths.sections) * railway._planned_delay(self.group.speed) * discounts.sum()
+            len(self.truths.sections) * planned_delay(railway, self.group.speed) * discounts.sum()
         )
         costs, mean = [], np.zeros((len(policies), self.horizon, 4))
         for events in self.futures(policies):
-            costs.append(np.insert(discounts @ events * railway._prices(), 4, held, axis=1))
+            costs.append(np.insert(discounts @ events * prices(railway), 4, held, axis=1))
             mean += events / len(self.truths.initial)
         return np.array(costs), mean
 
@@ -100,11 +99,11 @@ class Line:
         events[..., INTERVENTIONS] = np.random.default_rng(self.seed).binomial(trials, chances)
         kinds = {"tampings": TAMPINGS, "renewals": RENEWALS, "unplanned": INTERVENTIONS}
         works = {name: events[..., kind] for name, kind in kinds.items()}
-        return works | {"spending": events[..., :3] @ self.railway._prices()[:3]}
+        return works | {"spending": events[..., :3] @ prices(self.railway)[:3]}
 
 
 @dataclass(frozen=True, eq=False)
-class Limits(Policy):
+class Limits(Policy[float]):
     """A choice is a limit, under its own best renewal rule. A draw is one simulated future."""
 
     line: Line
@@ -116,13 +115,13 @@ class Limits(Policy):
         """Return futures × limits."""
         return np.column_stack([self.cost_of(limit) for limit in choices])
 
-    def cost_of(self, choice: Any) -> np.ndarray:
+    def cost_of(self, choice: float) -> np.ndarray:
         """Return each future's cost of a limit, under the plan's own random numbers."""
         if (limit := positive_or_never("An alert limit", choice)) in self.known:
             return self.known[limit].to_numpy()
         totals = self.line.simulate([(limit, rule) for rule in self.rules])[0].sum(axis=2)
         return totals[:, totals.mean(axis=0).argmin()]
 
-    def failure_probability(self, choice: Any) -> float:
+    def failure_probability(self, choice: float) -> float:
         """Return the mean chance of unplanned maintenance, per section and inspection."""
         return float(self.line.risks(self.line.simulate([(choice, self.best_rules[choice])])[1])[0])

@@ -3,16 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from companion.decisions.aims import Aim, chance_of_failing
 from companion.decisions.discounting import Discounted
 from companion.decisions.division import DiscountedDivider, Divider
 from companion.decisions.outlook import Rule
 from companion.decisions.policy import UnitPolicy
-from companion.forecast import checked_times
+from companion.forecasts.hazard import checked_times
 
 _MOST_INTERVALS = 2000
 _MOST_DISCOUNTED = 300
@@ -20,7 +21,7 @@ _LEAST_SHOWN = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Maintenances(UnitPolicy):
+class Maintenances(UnitPolicy[ArrayLike]):
     """A choice is a number of maintenances, each at its best time, or a user's list of times."""
 
     horizon: float
@@ -34,7 +35,7 @@ class Maintenances(UnitPolicy):
         (forecast,) = self.units
         if not self.discount_rate:
             return forecast.expected_failures
-        value = Discounted(forecast.expected_failures, self.discount_rate, forecast._typical_life)
+        value = Discounted(forecast.expected_failures, self.discount_rate, forecast.typical_life)
         return lambda lengths: value.up_to(lengths.clip(min=1e-100 * self.horizon))
 
     @cached_property
@@ -47,7 +48,7 @@ class Maintenances(UnitPolicy):
         if self.discount_rate:
             work = self.planned_cost / self.failure_cost
             return DiscountedDivider(failures, self.horizon, self.discount_rate, work)
-        return Divider(failures, self.horizon, np.append(self.units[0]._corners(), longest))
+        return Divider(failures, self.horizon, np.append(self.units[0].corners(), longest))
 
     def least_costs(self) -> list[float]:
         """Return the least cost of none, one, and so on, until no more could be the best."""
@@ -85,15 +86,15 @@ class Maintenances(UnitPolicy):
         """Return draws × numbers of maintenances."""
         return np.column_stack([self.total(self.intervals(int(n)), self.aligned) for n in choices])
 
-    def cost_of(self, choice: Any) -> np.ndarray:
+    def cost_of(self, choice: ArrayLike) -> np.ndarray:
         """Return each draw's cost of maintaining at some times."""
         return self.total(self._intervals_of(choice), self.aligned)
 
-    def failure_probability(self, choice: Any) -> float:
+    def failure_probability(self, choice: ArrayLike) -> float:
         """Return the chance of any failure in the longest interval."""
         return float(chance_of_failing(self.units[0], self._intervals_of(choice)).max())
 
-    def _intervals_of(self, choice: Any) -> np.ndarray:
+    def _intervals_of(self, choice: ArrayLike) -> np.ndarray:
         times = np.sort(checked_times(choice, "A schedule's times"))
         if times.max(initial=0) > self.horizon:
             raise ValueError(f"A schedule's times must lie within the horizon, {self.horizon:g}.")
@@ -107,7 +108,7 @@ class Maintenances(UnitPolicy):
         )
         return np.union1d(shown, np.geomspace(shown[-1], most, 100).astype(int))
 
-    def rule(self, choice: Any, ages: np.ndarray, horizon: float) -> Rule:
+    def rule(self, choice: ArrayLike, ages: np.ndarray, horizon: float) -> Rule:
         """Maintain at the schedule's times, counted from now."""
         if horizon > self.horizon * (1 + 1e-9):
             raise ValueError(f"An outlook must end by the schedule's horizon, {self.horizon:g}.")

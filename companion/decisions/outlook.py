@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from companion.decisions.intervals import central
-from companion.forecast import Forecast
+from companion.forecasts.hazard import Hazard
 
 FUTURES = 2000
 _AGES = 1200
@@ -25,17 +25,17 @@ class Rule:
 
 
 def simulate_fleet(
-    rule: Rule, forecasts: Sequence[Forecast], ages: np.ndarray, ends: np.ndarray, seed: int
+    rule: Rule, forecasts: Sequence[Hazard], ages: np.ndarray, ends: np.ndarray, seed: int
 ) -> dict[str, np.ndarray]:
     """Return futures × periods of each quantity. In a future, all units share one draw."""
     from companion.kernels.fleet import MOST_LIVES, Works, run_units  # late, as it loads Numba
 
     rng, counts = np.random.default_rng(seed), np.zeros((2, FUTURES, len(ends)))
-    draws = max(len(each._final_rate()) for each in set(forecasts))
+    draws = max(len(each.final_rate()) for each in set(forecasts))
     oldest = min(ages.max() + ends[-1], max(ages.max(), rule.age)) * (1 + 1e-9)
     for forecast in dict.fromkeys(forecasts):
-        least = 1e-4 * min(oldest, forecast._typical_life)
-        grid = np.union1d(np.geomspace(least, oldest, _AGES), [0, *forecast._corners()])
+        least = 1e-4 * min(oldest, forecast.typical_life)
+        grid = np.union1d(np.geomspace(least, oldest, _AGES), [0, *forecast.corners()])
         curve = forecast.expected_failures if rule.repaired else forecast.cumulative_hazard
         table = curve(grid)
         table = table[np.arange(FUTURES) * draws // FUTURES % len(table)].clip(max=1e12)

@@ -3,29 +3,32 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from typing_extensions import TypeVar
 
 from companion import checks
 from companion.decisions import information
-from companion.decisions.aims import Aim
+from companion.decisions.basis import Basis
 from companion.decisions.intervals import central
 from companion.decisions.outlook import simulate_fleet, summarised
-from companion.decisions.policy import LEAST_SAVING, Policy, UnitPolicy
+from companion.decisions.policy import LEAST_SAVING, check_forecast
 from companion.decisions.regret import Regret
-from companion.forecast import Forecast, checked_times
+from companion.forecasts.hazard import Forecast, checked_times
 from companion.inference.diagnostics import Estimate
+from companion.words import html_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Optimum = TypeVar("Optimum", default=Any)  # a number, or a schedule's times
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Plan:
+class Plan(Generic[Optimum]):
     """The choice with the least expected cost, unless another ``plan_on`` was asked for.
 
     Attributes
@@ -52,21 +55,19 @@ class Plan:
     Plan: age 50.26, at 0.03031 per unit of time (0.05599 with no planned work).
     """
 
-    optimum: Any
+    optimum: Optimum
     cost: float
     run_to_failure_cost: float
     curve: pd.DataFrame
     optimum_error: float = 0.0
     cost_error: float = 0.0
     notes: tuple[str, ...] = ()
-    _policy: Policy = field(default=None)  # type: ignore[assignment]
-    _aim: Aim = field(default_factory=Aim)
-    _longest: float = math.inf  # the greatest age or interval that a cap allows
+    basis: Basis = field(default=None)  # type: ignore[assignment]  # internal
 
     @property
     def failure_probability(self) -> float:
         """The chance, under the plan, that ``max_failure_probability`` would cap."""
-        return self._policy.failure_probability(self.optimum)
+        return self.basis.policy.failure_probability(self.optimum)
 
     def band(self, probability: float = 0.9) -> pd.DataFrame:
         """Return the cost curve with the central interval of the true cost of each choice.
@@ -87,7 +88,7 @@ class Plan:
         [0.032, 0.026, 0.039]
         """
         mass = checks.probability("probability", probability)
-        costs = self._policy.costs(self.curve.index.to_numpy())
+        costs = self.basis.policy.costs(self.curve.index.to_numpy())
         lower, upper = central(costs, mass)
         return self.curve[["cost"]].assign(lower=lower, upper=upper)
 
@@ -105,7 +106,7 @@ class Plan:
         >>> cp.age_replacement(cp.Forecast.weibull([1, 3], 100), 1, 5).optima().round(-1)
         array([inf, 50.])
         """
-        choices, costs = self._table
+        choices, costs = self.basis.table
         never = (choices[-1] == math.inf) & (costs[:, -1] * (1 - LEAST_SAVING) <= costs.min(axis=1))
         return choices[np.where(never, -1, costs.argmin(axis=1))]
 
@@ -127,13 +128,13 @@ class Plan:
         >>> np.round(cp.age_replacement(cp.Forecast.weibull(3, 100), 1, 5).near_best())
         array([45., 55.])
         """
-        choices, means = self._allowed(self._aim)
+        choices, means = self.basis.allowed(self.basis.aim)
         best, ceiling = means.argmin(), means.min() * (1 + checks.positive("tolerance", tolerance))
         dear = np.flatnonzero(means > ceiling)
         first, last = dear[dear < best].max(initial=-1), dear[dear > best].min(initial=len(means))
         return choices[first + 1].item(), choices[last - 1].item()
 
-    def regret(self, choice: Any, *, probability: float = 0.9) -> Regret:
+    def regret(self, choice: ArrayLike, *, probability: float = 0.9) -> Regret:
         """Set another choice, such as current practice, against the plan, draw by draw.
 
         Parameters
@@ -154,7 +155,7 @@ class Plan:
         >>> round(regret.expected, 4), round(regret.chance_plan_wins, 2)
         (0.0015, 0.67)
         """
-        other, own = (self._policy.cost_of(each) for each in (choice, self.optimum))
+        other, own = (self.basis.policy.cost_of(each) for each in (choice, self.optimum))
         return Regret.between(other, own, checks.probability("probability", probability))
 
     def value_of_information(self) -> float:
@@ -174,7 +175,7 @@ class Plan:
         >>> round(plan.value_of_information(), 3)
         0.008
         """
-        return information.perfect_information(self._table[1])
+        return information.perfect_information(self.basis.table.costs)
 
     def value_of_testing(
         self, units: int, *, until: float = math.inf, seed: int | None = None
@@ -203,12 +204,14 @@ class Plan:
         >>> round(plan.value_of_testing(5, seed=1).value, 3)
         0.008
         """
-        policy = self._of_units("value_of_testing")
+        policy = self.basis.of_units("value_of_testing")
         if checks.positive_or_never("until", until) == math.inf and policy.repaired:
             raise ValueError("A repaired unit never ends. Give until, the age at which tests stop.")
         tested = policy.tested(checks.whole("units", units, 1))
         rng = np.random.default_rng(checks.checked_seed(seed))
-        return information.sample_information(self._table[1], tested, until, policy.repaired, rng)
+        return information.sample_information(
+            self.basis.table.costs, tested, until, policy.repaired, rng
+        )
 
     def outlook(
         self,
@@ -256,8 +259,8 @@ class Plan:
         40.0    0.0
         Name: (spares, mean), dtype: float64
         """
-        policy, now = self._of_units("outlook"), checked_times(ages, "ages")
-        quiet = {each: each._quiet() for each in set(forecasts or ())}
+        policy, now = self.basis.of_units("outlook"), checked_times(ages, "ages")
+        quiet = {each: check_forecast(each) for each in set(forecasts or ())}
         units = policy.units if forecasts is None else [quiet[each] for each in forecasts]
         if not len(now) or len(units) not in (1, len(now)):
             raise ValueError(f"Give an age for each unit: {len(now)} for {len(units)} forecasts.")
@@ -268,24 +271,6 @@ class Plan:
         futures = simulate_fleet(rule, list(units) * (len(now) // len(units)), now, ends, seed)
         mass = checks.probability("probability", probability)
         return summarised(futures, pd.Index(ends, name="end"), mass, cumulative)
-
-    def _allowed(self, aim: Aim) -> tuple[np.ndarray, np.ndarray]:
-        """Return the choices that the plan's cap allows, and an aim's measure of their costs."""
-        (choices, costs), ruled_out = self._table, self.curve.index[self.curve["cost"] == math.inf]
-        allowed = (choices <= self._longest * (1 + 1e-6)) & ~np.isin(choices, ruled_out)
-        allowed |= not allowed.any()
-        return choices[allowed], aim.measure(costs[:, allowed])
-
-    def _of_units(self, method: str) -> UnitPolicy:
-        if not isinstance(self._policy, UnitPolicy):
-            raise TypeError(f"{method} is for units that fail. For track, see yearly_outlook.")
-        return self._policy
-
-    @cached_property
-    def _table(self) -> tuple[np.ndarray, np.ndarray]:
-        """Every choice that some draw may favour, in rising order, and its cost in each draw."""
-        choices = self._policy.candidates(self.curve.index.to_numpy())
-        return choices, self._policy.costs(choices)
 
     def plot(
         self, ax: "Axes | None" = None, *, label: str | None = None, time_unit: str | None = None
@@ -324,6 +309,19 @@ class Plan:
             f"{self.curve.index.name} {self.optimum:.4g}, at {self.cost:.4g} per unit of time "
             f"({self.run_to_failure_cost:.4g} with no planned work)."
         )
+
+    def _rows(self) -> dict[str, object]:
+        never = "none: run to failure"
+        rows: dict[str, object] = {
+            f"Best {self.curve.index.name}": never if self.optimum == math.inf else self.optimum,
+            "Cost per unit of time": self.cost or "falls without end",
+        }
+        if self.optimum != math.inf:
+            rows["Cost with no planned work"] = self.run_to_failure_cost
+        return rows
+
+    def _repr_html_(self) -> str:
+        return html_table("The plan", pd.DataFrame([self._rows()]), self.notes)
 
     def __repr__(self) -> str:
         return "\n".join([f"Plan: {self._headline()}", *self.notes])

@@ -7,15 +7,16 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from companion.checks import DataWarning, positive_or_never
 from companion.decisions.aims import chance_of_failing
 from companion.decisions.outlook import Rule
-from companion.forecast import Forecast
+from companion.forecasts.hazard import Hazard
 
+Choice = TypeVar("Choice")  # a number, or a schedule's times
 Reduce = Callable[[np.ndarray], np.ndarray]  # a linear map of the draws, which are the first axis
 Curve = Callable[[np.ndarray], np.ndarray]
 
@@ -27,8 +28,18 @@ _NEARBY = np.geomspace(1 / 8, 8, 279)  # steps of 1.5%
 _FURTHER = np.geomspace(8, 1000, 100)
 
 
+def check_forecast(forecast: object) -> Hazard:
+    """Return ``forecast`` ready for a search, if it is one."""
+    if not isinstance(forecast, Hazard):
+        raise TypeError(
+            f"A decision needs a Forecast, not a {type(forecast).__name__}. "
+            "Make one with fit.forecast(...) or Forecast.weibull(shape, scale)."
+        )
+    return forecast.quiet()
+
+
 @dataclass(frozen=True, eq=False)
-class Policy(ABC):
+class Policy(ABC, Generic[Choice]):
     """A family of choices. A user's choice is in the form of a plan's optimum."""
 
     @abstractmethod
@@ -36,27 +47,27 @@ class Policy(ABC):
         """Return draws × choices, for choices like those that index a plan's curve."""
 
     @abstractmethod
-    def cost_of(self, choice: Any) -> np.ndarray:
+    def cost_of(self, choice: Choice) -> np.ndarray:
         """Return each draw's cost of a user's choice."""
 
     @abstractmethod
-    def failure_probability(self, choice: Any) -> float:
+    def failure_probability(self, choice: Choice) -> float:
         """Return what ``max_failure_probability`` would cap, for a user's choice."""
 
     def candidates(self, shown: np.ndarray) -> np.ndarray:
         """Widen the choices of a plan's curve to all that some draw may favour."""
         return shown
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         """Leave out what is cached, so that a plan can come back from another process."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
 
 @dataclass(frozen=True, eq=False)
-class UnitPolicy(Policy):
+class UnitPolicy(Policy[Choice]):
     """A policy for units that fail, with a forecast for each."""
 
-    units: tuple[Forecast, ...]
+    units: tuple[Hazard, ...]
     planned_cost: float
     failure_cost: float
     discount_rate: float
@@ -64,7 +75,7 @@ class UnitPolicy(Policy):
     repaired: ClassVar[bool] = False  # whether a failure leaves a unit as bad as old
 
     def __post_init__(self) -> None:
-        if self.discount_rate and self.discount_rate * self.units[0]._typical_life > _STEEP:
+        if self.discount_rate and self.discount_rate * self.units[0].typical_life > _STEEP:
             warnings.warn(
                 f"A discount_rate of {self.discount_rate:g} leaves next to nothing of a cost one "
                 "life ahead. It is per unit of the records' time, and not per year.",
@@ -73,7 +84,7 @@ class UnitPolicy(Policy):
             )
 
     @cached_property
-    def group(self) -> Counter[Forecast]:
+    def group(self) -> Counter[Hazard]:
         """The distinct forecasts to compute with, and the number of times that each counts."""
         return Counter(self.units)
 
@@ -85,9 +96,9 @@ class UnitPolicy(Policy):
 
     @cached_property
     def _draws(self) -> int:
-        return max(len(each._final_rate()) for each in self.group)
+        return max(len(each.final_rate()) for each in self.group)
 
-    def tested(self, units: int) -> list[tuple[Forecast, float]]:
+    def tested(self, units: int) -> list[tuple[Hazard, float]]:
         """Share a test's units evenly over the group."""
         if self.repaired:
             return [(each, copies * units / len(self.units)) for each, copies in self.group.items()]
@@ -96,12 +107,12 @@ class UnitPolicy(Policy):
         return [(each, number) for each, number in shares.items() if number]
 
     @abstractmethod
-    def rule(self, choice: Any, ages: np.ndarray, horizon: float) -> Rule:
+    def rule(self, choice: Choice, ages: np.ndarray, horizon: float) -> Rule:
         """Say how a choice treats units of these ages, up to a horizon."""
 
 
 @dataclass(frozen=True, eq=False)
-class TimedPolicy(UnitPolicy):
+class TimedPolicy(UnitPolicy[float]):
     """A choice is an age or an interval, or infinity for no planned work."""
 
     choice: ClassVar[str]
@@ -124,7 +135,7 @@ class TimedPolicy(UnitPolicy):
 
     def reference_age(self) -> float:
         """Return the age around which to look, if no planned work pays."""
-        return max(each._typical_life for each in set(self.units))
+        return max(each.typical_life for each in set(self.units))
 
     def costs(self, choices: np.ndarray) -> np.ndarray:
         """Return draws × choices."""
@@ -136,11 +147,11 @@ class TimedPolicy(UnitPolicy):
             costs[:, block] = self.planned(choices[block], self.aligned)
         return costs
 
-    def cost_of(self, choice: Any) -> np.ndarray:
+    def cost_of(self, choice: float) -> np.ndarray:
         """Return each draw's cost of one age or interval."""
         return self.costs(np.array([positive_or_never(f"The {self.choice}", choice)]))[:, 0]
 
-    def failure_probability(self, choice: Any) -> float:
+    def failure_probability(self, choice: float) -> float:
         """Return the chance that the frailest unit fails between two planned replacements."""
         if choice == math.inf:
             return 1.0
@@ -153,6 +164,6 @@ class TimedPolicy(UnitPolicy):
         spread = np.hstack([1 / _FURTHER, _NEARBY, _FURTHER, np.inf])
         return np.unique(shown[0] / CURVE[0] * spread)
 
-    def rule(self, choice: Any, ages: np.ndarray, horizon: float) -> Rule:
+    def rule(self, choice: float, ages: np.ndarray, horizon: float) -> Rule:
         """Replace each unit when it reaches the age."""
         return Rule(choice, np.empty(0), self.repaired, self.planned_cost, self.failure_cost)

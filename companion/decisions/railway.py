@@ -72,11 +72,7 @@ class SpeedGroup:
         (2, 2)
         """
         terms = np.stack(np.broadcast_arrays(1.0, level, alignment, bridge, switch), axis=-1)
-        return 1 / (1 + np.exp(-terms @ self._coefficients))
-
-    @property
-    def _coefficients(self) -> np.ndarray:
-        return np.array([self.intervention, self.restriction]).T
+        return 1 / (1 + np.exp(-terms @ coefficients(self)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,16 +158,21 @@ class Railway:
         if self.restriction_minutes and not self.trains:
             raise ValueError("restriction_minutes has no price without trains. Give the trains.")
 
-    def _prices(self) -> np.ndarray:
-        """Return the cost of a renewal, a tamping, an intervention and a restriction."""
-        traffic = sum(train.per_year for train in self.trains) or 1
-        price = sum(train.per_year * train.delay_price for train in self.trains) / traffic
-        costs = self.renewal_cost, self.tamping_cost, self.unplanned_cost
-        return np.array([*costs, price * self.restriction_minutes])
 
-    def _planned_delay(self, speed: float) -> float:
-        """Return the cost, per section and inspection, of holding the trains to a top speed."""
-        lost = sum(
-            t.per_year * t.delay_price * max(1 / speed - 1 / t.speed, 0) for t in self.trains
-        )
-        return 60 * self.section_km * lost / self.inspections_per_year
+def coefficients(group: SpeedGroup) -> np.ndarray:
+    """Return the five terms × the two kinds of unplanned event."""
+    return np.array([group.intervention, group.restriction]).T
+
+
+def prices(railway: Railway) -> np.ndarray:
+    """Return the cost of a renewal, a tamping, an intervention and a restriction."""
+    traffic = sum(train.per_year for train in railway.trains) or 1
+    price = sum(train.per_year * train.delay_price for train in railway.trains) / traffic
+    costs = railway.renewal_cost, railway.tamping_cost, railway.unplanned_cost
+    return np.array([*costs, price * railway.restriction_minutes])
+
+
+def planned_delay(railway: Railway, speed: float) -> float:
+    """Return the cost, per section and inspection, of holding the trains to a top speed."""
+    lost = sum(t.per_year * t.delay_price * max(1 / speed - 1 / t.speed, 0) for t in railway.trains)
+    return 60 * railway.section_km * lost / railway.inspections_per_year

@@ -5,7 +5,7 @@ import numpy as np
 from companion.decisions.age import time_in_service
 from companion.decisions.policy import Reduce
 from companion.decisions.search import averaged
-from companion.forecast import Forecast
+from companion.forecasts.hazard import Hazard
 from companion.kernels.renewal import solve_renewal
 
 _STEPS = 256
@@ -22,11 +22,11 @@ class Renewals:
     Only the failures after the first are interpolated: they are the smooth part.
     """
 
-    def __init__(self, forecast: Forecast) -> None:
+    def __init__(self, forecast: Hazard) -> None:
         self._forecast = forecast
         self.service = time_in_service(forecast)
         self._steps = _steps(forecast)
-        reaches = forecast._typical_life / float(_GROWTH) ** np.arange(-1, _DEEPEST)
+        reaches = forecast.typical_life / float(_GROWTH) ** np.arange(-1, _DEEPEST)
         common = self._failed(reaches[:-1] / 8).mean(axis=0) > _FEW_FAILED
         self.times, self._later = self._solve(reaches[common.sum()])
         self._averages = averaged(self._later)
@@ -36,7 +36,7 @@ class Renewals:
         from scipy.interpolate import CubicSpline
 
         self.extend(times.max())
-        unit = self._forecast._typical_life
+        unit = self._forecast.typical_life
         known = self._averages if reduce is averaged else reduce(self._later)
         later = CubicSpline(self.times / unit, known, axis=1)(times / unit)
         return reduce(self._failed(times)) + np.maximum(later, 0)
@@ -66,9 +66,9 @@ class Renewals:
         return times[::2], np.pad(later, ((0, 0), (1, 0)))
 
 
-def _steps(forecast: Forecast) -> int:
+def _steps(forecast: Hazard) -> int:
     """Lives that end sharply leave ripples that last, and those need a finer grid."""
-    hazards = forecast.cumulative_hazard(forecast._typical_life * np.exp([-0.2, 0.0]))
+    hazards = forecast.cumulative_hazard(forecast.typical_life * np.exp([-0.2, 0.0]))
     shape = np.median(np.diff(np.log(hazards.clip(1e-300, 1e300)))) / 0.2
     steps = _STEPS
     while steps < _STEPS_PER_SHAPE * shape and len(hazards) * (2 * steps) ** 2 <= _MOST_WORK:

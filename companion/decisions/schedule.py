@@ -8,17 +8,20 @@ import pandas as pd
 
 from companion.checks import finite, not_negative, positive
 from companion.decisions.aims import Aim, PlanOn
+from companion.decisions.basis import Basis
 from companion.decisions.maintenances import Maintenances
 from companion.decisions.plan import Plan
-from companion.decisions.search import averaged, check_forecast, error_of, reliability_notes
-from companion.forecast import Forecast
+from companion.decisions.policy import check_forecast
+from companion.decisions.search import averaged, error_of, reliability_notes
+from companion.forecasts.hazard import Forecast
+from companion.words import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Schedule(Plan):
+class Schedule(Plan[np.ndarray]):
     """A plan whose optimum is a list of times, and whose costs are totals."""
 
     horizon: float
@@ -29,7 +32,15 @@ class Schedule(Plan):
         """Draw the cost of each number of maintenances, and mark the best."""
         from companion.plots.plans import cost_by_number
 
-        return cost_by_number(self, ax, label, time_unit)
+        return cost_by_number(self, self.horizon, ax, label, time_unit)
+
+    def _rows(self) -> dict[str, object]:
+        times = ", ".join(number(time, 4) for time in self.optimum)
+        return {
+            "Maintain at": times or "no time",
+            f"Cost up to {self.horizon:,.6g}": self.cost,
+            "Cost with no maintenance": self.run_to_failure_cost,
+        }
 
     def _headline(self) -> str:
         costs = f"{self.cost:,.6g} in all"
@@ -51,7 +62,7 @@ def maintenance_schedule(
     plan_on: PlanOn = "mean",
     max_failure_probability: float | None = None,
     discount_rate: float = 0.0,
-) -> Plan:
+) -> Plan[np.ndarray]:
     """Find how often, and when, to maintain a unit that starts new.
 
     A maintenance makes the unit as good as new. A failure in between gets a minimal repair. Nothing
@@ -83,27 +94,28 @@ def maintenance_schedule(
     >>> cp.maintenance_schedule(cp.Forecast.weibull(2, 100), 300, planned_cost=1, failure_cost=1)
     Plan: maintain at 100, 200, at 5 in all (9 with none).
     """
-    forecast, horizon = check_forecast(forecast), positive("horizon", horizon)
+    hazard, horizon = check_forecast(forecast), positive("horizon", horizon)
     planned = positive("planned_cost", planned_cost)
     failure = mean_failure_cost(failure_cost, trip_probability, trip_cost)
     rate, aim = not_negative("discount_rate", discount_rate), Aim(plan_on, max_failure_probability)
-    policy = Maintenances((forecast,), planned, failure, rate, horizon, aim)
+    policy = Maintenances((hazard,), planned, failure, rate, horizon, aim)
     costs = policy.least_costs()
     best = int(np.flatnonzero(np.array(costs) <= min(costs) * (1 + 1e-12))[0])
     intervals = policy.intervals(best)
     costs[best] = float(policy.total(intervals, aim.measure))
     error = error_of(averaged(policy.total(intervals, policy.aligned), aim))
-    caution = forecast._caution_at(intervals.max(), "longest interval's end")
+    caution = hazard.caution_at(intervals.max(), "longest interval's end")
     capped = aim.cap is not None and best > np.argmin(
         replace(policy, aim=Aim(plan_on)).least_costs()
     )
     times = np.cumsum(intervals)[:-1]
     times.flags.writeable = False
+    curve = pd.DataFrame({"cost": costs}).rename_axis("maintenances")
     return Schedule(
         optimum=times,
         cost=costs[best],
         run_to_failure_cost=float(policy.total(np.array([horizon]), aim.measure)),
-        curve=pd.DataFrame({"cost": costs}).rename_axis("maintenances"),
+        curve=curve,
         cost_error=error,
         notes=(
             *reliability_notes(error / costs[best] if aim.is_neutral and error else 0.0),
@@ -112,8 +124,7 @@ def maintenance_schedule(
             *filter(None, [caution]),
         ),
         horizon=horizon,
-        _policy=policy,
-        _aim=aim,
+        basis=Basis(policy, aim, curve),
     )
 
 

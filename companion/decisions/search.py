@@ -9,9 +9,9 @@ import pandas as pd
 
 from companion.checks import ConvergenceWarning
 from companion.decisions.aims import Aim
+from companion.decisions.basis import Basis
 from companion.decisions.plan import Plan
 from companion.decisions.policy import CURVE, LEAST_SAVING, TimedPolicy
-from companion.forecast import Forecast
 
 Cost = Callable[[np.ndarray], np.ndarray]  # from times to their averages, as ``averaged`` gives
 
@@ -32,17 +32,7 @@ def averaged(values: np.ndarray, aim: Aim = _NEUTRAL) -> np.ndarray:
     return np.stack([aim.measure(part) for part in (values, *runs)])
 
 
-def check_forecast(forecast: object) -> Forecast:
-    """Return ``forecast`` ready for a search, if it is one."""
-    if not isinstance(forecast, Forecast):
-        raise TypeError(
-            f"A decision needs a Forecast, not a {type(forecast).__name__}. "
-            "Make one with fit.forecast(...) or Forecast.weibull(shape, scale)."
-        )
-    return forecast._quiet()
-
-
-def best_plan(policy: TimedPolicy, aim: Aim) -> Plan:
+def best_plan(policy: TimedPolicy, aim: Aim) -> Plan[float]:
     """Search the policy's grid, polish its best dips, and set them against no planned work."""
 
     def cost(times: np.ndarray) -> np.ndarray:
@@ -53,7 +43,7 @@ def best_plan(policy: TimedPolicy, aim: Aim) -> Plan:
     forecasts = list(dict.fromkeys(policy.units))
     unplanned = averaged(policy.cost_of(math.inf), aim)
     grid, longest = policy.grid(lambda times: cost(times)[0], unplanned[0]), aim.longest(forecasts)
-    corners = np.unique(np.concatenate([each._corners() for each in forecasts]))
+    corners = np.unique(np.concatenate([each.corners() for each in forecasts]))
     grid = np.union1d(grid, corners) if len(grid) else grid
     if longest < math.inf:
         grid = np.append(grid[grid < longest], longest)
@@ -77,18 +67,17 @@ def best_plan(policy: TimedPolicy, aim: Aim) -> Plan:
     if not planned and share <= _SWAMPED:
         notes.append(policy.why_never(unplanned[0]))
     name = "optimum" if planned else "oldest age" if policy.repaired else "median life"
-    notes += dict.fromkeys(filter(None, (each._caution_at(reference, name) for each in forecasts)))
+    notes += dict.fromkeys(filter(None, (each.caution_at(reference, name) for each in forecasts)))
+    curve = pd.DataFrame({"cost": _in_blocks(cost, times)}, pd.Index(times, name=policy.choice))
     return Plan(
         optimum=optimum,
         cost=float(at_optimum[0]),
         run_to_failure_cost=float(unplanned[0]),
-        curve=pd.DataFrame({"cost": _in_blocks(cost, times)}, pd.Index(times, name=policy.choice)),
+        curve=curve,
         optimum_error=optimum_error,
         cost_error=cost_error,
         notes=tuple(notes),
-        _policy=policy,
-        _aim=aim,
-        _longest=longest,
+        basis=Basis(policy, aim, curve, longest),
     )
 
 

@@ -5,16 +5,17 @@ import warnings
 from collections.abc import Hashable, Mapping
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any
 
 from companion.checks import DataWarning, checked_seed, whole
 from companion.inference.chains import Sampling, thread_count
-from companion.inference.fit import Fit
-from companion.inference.tasks import described, run_tasks, warn_of
+from companion.inference.fit import Fit, fit_quietly
+from companion.inference.interface import Fittable, check_records
+from companion.inference.tasks import Name, described, run_tasks, warn_of
 from companion.records.base import Records
+from companion.records.questions import cautions
 
 
-class Fits(dict[Any, Fit]):
+class Fits(dict[Name, Fit]):
     """What :func:`fit_many` returns: a dict from name to :class:`Fit`, for the jobs that ran.
 
     Attributes
@@ -23,11 +24,11 @@ class Fits(dict[Any, Fit]):
         The jobs that failed. Asking for the fit of one raises a ``KeyError`` that says why.
     """
 
-    def __init__(self, fits: Mapping[Any, Fit], errors: Mapping[Any, Exception]) -> None:
+    def __init__(self, fits: Mapping[Name, Fit], errors: Mapping[Name, Exception]) -> None:
         super().__init__(fits)
         self.errors = dict(errors)
 
-    def __missing__(self, name: Hashable) -> Fit:
+    def __missing__(self, name: Name) -> Fit:
         if (error := self.errors.get(name)) is None:
             raise KeyError(name)
         raise KeyError(f"The fit of {name!r} failed. {described(error)}") from error
@@ -37,14 +38,14 @@ class Fits(dict[Any, Fit]):
 
 
 def fit_many(
-    jobs: Mapping[Any, tuple[Any, Records]],
+    jobs: Mapping[Name, tuple[Fittable, Records]],
     *,
     executor: Executor | None = None,
     draws: int = 1000,
     chains: int = 4,
     seed: int | None = None,
     progress: bool = True,
-) -> Fits:
+) -> Fits[Name]:
     """Fit a model to each class of asset, or each prior of a sensitivity study, side by side.
 
     A job that fails does not stop the others. Ctrl-C cancels those that have not begun.
@@ -97,14 +98,14 @@ def fit_many(
     }
     fits = Fits(*run_tasks(tasks, executor, progress=progress))
     for name, fit in fits.items():
-        for caution in fit.records._cautions():
+        for caution in cautions(fit.records):
             warnings.warn(f"{name!r}: {caution}", DataWarning, stacklevel=2)
     warn_of(fits.errors, [name for name, fit in fits.items() if not fit.converged])
     return fits
 
 
 def _is_job(job: object) -> bool:
-    return isinstance(job, tuple | list) and len(job) == 2 and hasattr(job[0], "_fit")
+    return isinstance(job, tuple | list) and len(job) == 2 and isinstance(job[0], Fittable)
 
 
 def _seed_of(name: Hashable, seed: int) -> int:
@@ -114,7 +115,7 @@ def _seed_of(name: Hashable, seed: int) -> int:
     return int.from_bytes(digest[:8]) >> 1
 
 
-def _fit(model: Any, records: Records, sampling: Sampling) -> Fit:
-    model._check(records)
+def _fit(model: Fittable, records: Records, sampling: Sampling) -> Fit:
+    check_records(model, records)
     records.covariates.check_separable(records.source)
-    return model._fit(records, sampling)
+    return fit_quietly(model, records, sampling)

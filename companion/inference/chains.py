@@ -1,10 +1,9 @@
 """Chains on threads, in short chunks so that Ctrl-C and the progress bar are served."""
 
-import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -12,12 +11,12 @@ import numpy as np
 from numba import config
 
 from companion.inference.mixing import R_HAT_LIMIT, rough_mixing
+from companion.inference.waiting import Progress, wait_for
 from companion.kernels import COMPILED, Sweeps
 
-Draws = dict[str, np.ndarray]
+Stored = dict[str, np.ndarray]  # the draws of each quantity that a chain keeps
 
 _CHUNK_SECONDS = 0.1
-_BAR_DELAY_SECONDS = 2.0
 _CHEAP_SWEEP = 300  # terms; below this, a larger effective sample costs next to nothing
 _MOST_EFFORT = 1_000_000  # terms per kept draw
 _FIRST_CHUNK = 1_000_000  # terms
@@ -31,7 +30,7 @@ class Chain(Protocol):
     def shapes(self) -> Mapping[str, tuple[int, ...] | np.dtype]:
         """Return the shape, or the type with its shape, of one draw of each quantity kept."""
 
-    def advance(self, sweeps: Sweeps, kept: Draws) -> None:
+    def advance(self, sweeps: Sweeps, kept: Stored) -> None:
         """Run some sweeps, and put the draws of those that are kept in their places."""
 
 
@@ -55,9 +54,9 @@ class Sampling:
         chains: Sequence[Chain],
         sweep_cost: int,
         warm_up: Sequence[int],
-        retune: Callable[[Draws], None],
-        watched: Callable[[Draws], np.ndarray],
-    ) -> Draws:
+        retune: Callable[[Stored], None],
+        watched: Callable[[Stored], np.ndarray],
+    ) -> Stored:
         """Warm up in rounds, then run on and thin until the effective sample is large enough.
 
         ``sweep_cost`` is about the number of terms in a sweep. ``watched`` gives quantities × chain
@@ -85,8 +84,8 @@ class Sampling:
                 path[:filled] = path[self.draws - 1 - factor * np.arange(filled)[::-1]]
 
     def _fill(
-        self, chains: Sequence[Chain], kept: Draws, filled: int, thin: int, sweep_cost: int
-    ) -> Draws:
+        self, chains: Sequence[Chain], kept: Stored, filled: int, thin: int, sweep_cost: int
+    ) -> Stored:
         """Advance every chain until ``kept`` is full, from the draw ``filled`` on."""
         first, last = filled * thin, next(iter(kept.values())).shape[1] * thin
         done, stop = [0] * len(chains), threading.Event()
@@ -104,27 +103,11 @@ class Sampling:
         with ThreadPoolExecutor(self.threads or thread_count()) as pool:
             try:
                 pending = {pool.submit(work, index) for index in range(len(chains))}
-                self._watch(pending, lambda: sum(done), (last - first) * len(chains))
+                bar = Progress("Sampling", lambda: sum(done), (last - first) * len(chains))
+                wait_for(pending, bar if self.progress else None, raising=True)
             finally:
                 stop.set()
         return kept
-
-    def _watch(self, pending: set, done: Callable[[], int], total: int) -> None:
-        if not (pending := _still_running(pending, _BAR_DELAY_SECONDS)):
-            return
-        from tqdm import tqdm
-
-        hidden = not self.progress or bool(os.environ.get("TQDM_DISABLE"))
-        with tqdm(
-            desc="Sampling",
-            total=total,
-            unit=" sweeps",
-            leave=False,
-            disable=hidden,
-        ) as bar:
-            while pending:
-                pending = _still_running(pending, _CHUNK_SECONDS)
-                bar.update(done() - bar.n)
 
 
 def thread_count() -> int:
@@ -132,22 +115,11 @@ def thread_count() -> int:
     return config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 
 
-def _still_running(pending: set, seconds: float) -> set:
-    """Wait in short steps, since on Windows a long one is deaf to Ctrl-C."""
-    for _ in range(round(seconds / _CHUNK_SECONDS)):
-        finished, pending = wait(pending, _CHUNK_SECONDS, FIRST_EXCEPTION)
-        for future in finished:
-            future.result()
-        if not pending:
-            break
-    return pending
-
-
-def _storage(chains: Sequence[Chain], draws: int) -> Draws:
+def _storage(chains: Sequence[Chain], draws: int) -> Stored:
     return {name: _empty((len(chains), draws), each) for name, each in chains[0].shapes().items()}
 
 
-def _views(kept: Draws, chain: int) -> Draws:
+def _views(kept: Stored, chain: int) -> Stored:
     return {name: values[chain] for name, values in kept.items()}
 
 

@@ -9,10 +9,11 @@ import pandas as pd
 
 from companion.checks import ConvergenceWarning, listed
 from companion.inference.diagnostics import Estimate, batched, estimate
-from companion.inference.fit import Fit
+from companion.inference.fit import Fit, draws_of, likelihood_of
+from companion.inference.interface import check_records
 from companion.inference.mixing import relative_efficiency
 from companion.inference.smoothing import left_out_densities
-from companion.records.base import Records
+from companion.records.base import Records, same_rows
 
 PARETO_LIMIT = 0.7
 
@@ -76,7 +77,7 @@ def dic(fit: Fit) -> Dic:
     >>> round(cp.dic(cp.WeibullPH().fit(tools, seed=1)).effective_parameters.value)
     5
     """
-    likelihood = fit.model._likelihood(fit)
+    likelihood = likelihood_of(fit)
     deviance = -2 * likelihood.of_draws()
 
     def effective(rows: np.ndarray) -> float:
@@ -84,7 +85,7 @@ def dic(fit: Fit) -> Dic:
 
     return Dic(
         dic=batched(lambda rows: deviance[rows].mean() + effective(rows), len(deviance)),
-        mean_deviance=estimate(deviance.reshape(fit._shape)),
+        mean_deviance=estimate(deviance.reshape(draws_of(fit).shape)),
         effective_parameters=batched(effective, len(deviance)),
     )
 
@@ -125,8 +126,8 @@ def loo(fit: Fit) -> Loo:
 
 
 def _loo(fit: Fit) -> Loo:
-    likelihood = fit.model._likelihood(fit)
-    efficiency = relative_efficiency([fit._quantities(name) for name in fit.posterior])
+    likelihood = likelihood_of(fit)
+    efficiency = relative_efficiency([draws_of(fit).quantities(name) for name in fit.posterior])
     rows = np.vstack([left_out_densities(block, efficiency) for block in likelihood.left_out()])
     pointwise = pd.DataFrame(rows, likelihood.units.rename("unit"), ["elpd", "pareto_k"])
     return Loo(float(pointwise["elpd"].sum()), _spread_of_sum(pointwise["elpd"]), pointwise)
@@ -178,7 +179,7 @@ def compare(fits: Mapping[str, Fit]) -> pd.DataFrame:
 
 def check_same_records(first: Fit, *others: Fit) -> None:
     """Refuse to compare fits of different data. The covariates may differ."""
-    if not all(first.records._same_rows(other.records) for other in others):
+    if not all(same_rows(first.records, other.records) for other in others):
         raise ValueError(
             "These fits are of different records, so their likelihoods cannot be compared. "
             "Fit every model to the same rows, in the same units."
@@ -204,10 +205,10 @@ def held_out_density(fit: Fit, records: Records) -> Estimate:
     >>> round(cp.held_out_density(fit, cp.read_lifetimes(pd.DataFrame({"time": [40]}))).value)
     -4
     """
-    fit.model._check(records)
+    check_records(fit.model, records)
     records = replace(records, covariates=fit.records.covariates.applied_to(records.covariates))
-    log_density = fit.model._likelihood(fit).of_new(records)
+    log_density = likelihood_of(fit).of_new(records)
     if (top := log_density.max()) == -np.inf:
         return Estimate(-np.inf, 0.0)
-    mean, error = estimate(np.exp(log_density - top).reshape(fit._shape))
+    mean, error = estimate(np.exp(log_density - top).reshape(draws_of(fit).shape))
     return Estimate(float(top + np.log(mean)), error / mean)

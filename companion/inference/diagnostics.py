@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from companion.inference.mixing import TAILS, mixing
 
@@ -71,7 +72,7 @@ def errors(values: np.ndarray, of: str = "mean") -> np.ndarray:
     return np.nan_to_num(_where_varied(values, standardised, 0))
 
 
-def estimate(draws: Any, of: str = "mean") -> Estimate:
+def estimate(draws: ArrayLike, of: str = "mean") -> Estimate:
     """Return the ``"mean"`` or ``"sd"`` of chain × draw values, with its error."""
     values = np.asarray(draws, float)
     value = values.mean() if of == "mean" else values.std(ddof=1)

@@ -10,7 +10,7 @@ import pandas as pd
 from companion.checks import ConvergenceWarning, whole
 from companion.inference.comparison import check_same_records
 from companion.inference.diagnostics import Estimate
-from companion.inference.fit import Fit
+from companion.inference.fit import Fit, draws_of, likelihood_of
 from companion.priors import effect_priors
 
 _LEAST_EFFECTIVE = 50
@@ -43,7 +43,7 @@ def log_evidence(fit: Fit, *, proposals: int = 40_000) -> Estimate:
     >>> print(f"{np.exp(cp.log_evidence(fit).value):.2f}")
     0.25
     """
-    logs = fit.model._likelihood(fit).log_evidence_weights(whole("proposals", proposals, 100))
+    logs = likelihood_of(fit).log_evidence_weights(whole("proposals", proposals, 100))
     weights = np.exp(logs - logs.max())
     if not (effective := weights.sum() ** 2 / (weights**2).sum()) >= _LEAST_EFFECTIVE:
         warnings.warn(
@@ -105,7 +105,7 @@ def effect_bayes_factors(fit: Fit, *, proposals: int = 40_000) -> pd.DataFrame:
     """
     names = fit.records.covariates.names
     priors = dict(zip(names, effect_priors(fit.model.effects, names), strict=True))
-    chains, draws = fit._shape
+    chains, draws = draws_of(fit).shape
     full, rows = log_evidence(fit, proposals=proposals), []
     for name in names:
         model = replace(fit.model, effects=priors | {name: 0.0})

@@ -3,38 +3,36 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic
 
-import numpy as np
 import pandas as pd
+from typing_extensions import TypeVar
 
 from companion import checks
-from companion.checks import listed
-from companion.inference import diagnostics
-from companion.inference.likelihood import Likelihood
-from companion.inference.mixing import LEAST_ESS, R_HAT_LIMIT, least_mixed, mixing
+from companion.inference import saving
+from companion.inference.chains import Sampling
+from companion.inference.draws import Draws
+from companion.inference.interface import Fittable, Question, check_records
+from companion.inference.likelihood import Likelihood, pointwise
+from companion.inference.summary import Convergence, readable_summary, summary
+from companion.records.base import Records
+from companion.records.questions import cautions
+from companion.words import html_table
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_MANY = {"unit", "time"}
-_MOST_CHECKED = 16  # of each variable's elements, the least mixed first
+# A bare Fit, as from a file, may be of any model, records and forecast.
+M_co = TypeVar("M_co", bound=Fittable, covariant=True, default=Any)
+R_co = TypeVar("R_co", bound=Records, covariant=True, default=Any)
+F_co = TypeVar("F_co", covariant=True, default=Any)
 
-
-@dataclass(frozen=True, eq=False)
-class Subject:
-    """The unit that a forecast is about: a new one, unless ``unit`` is its label."""
-
-    design: np.ndarray
-    unit: Hashable | None = None
-    keeps_rate: bool = False
-    log_exposure: float = 0.0
+_NEAR_MISS = 1.03  # an R-hat
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Generic[M_co, R_co, F_co]):
     """What a model's ``fit`` returns.
 
     Attributes
@@ -57,8 +55,8 @@ class Fit:
     True
     """
 
-    model: Any
-    records: Any
+    model: M_co
+    records: R_co
     posterior: "xr.Dataset"
     seed: int
 
@@ -85,32 +83,21 @@ class Fit:
         >>> cp.WeibullPH().fit(tools, seed=1).summary().index.tolist()
         ['shape', 'effects[log(speed)]', 'effects[log(feed)]', 'effects[log(depth)]', 'log_rate']
         """
-        checks.probability("probability", probability)
-        brief = [name for name, x in self.posterior.items() if not _MANY.intersection(x.dims)]
-        shown = brief if brief and not full else list(self.posterior)
-        values = np.concatenate([self._quantities(name) for name in shown], dtype=float)
-        flat = values.reshape(len(values), -1)
-        table = {"mean": flat.mean(axis=1), "sd": (flat - flat[:, :1]).std(axis=1, ddof=1)}
-        for level in ((1 - probability) / 2, (1 + probability) / 2):
-            table[f"{100 * level:g}%"] = np.quantile(flat, level, axis=1)
-        table["r_hat"], table["ess_bulk"], table["ess_tail"] = diagnostics.convergence(values)
-        table["mcse"] = diagnostics.errors(values)
-        return pd.DataFrame(table, index=[label for name in shown for label in self._labels(name)])
+        return summary(draws_of(self), checks.probability("probability", probability), full)
 
-    @property
+    @cached_property
     def converged(self) -> bool:
         """Whether R-hat is below 1.01 and the effective sample sizes are at least 400."""
-        r_hat, ess = self._checked[1:]
-        return bool((r_hat < R_HAT_LIMIT).all() and (ess >= LEAST_ESS).all())
+        return Convergence(draws_of(self)).passed
 
     def forecast(
         self,
         *,
         unit: Hashable | None = None,
-        covariates: Mapping[str, Any] | None = None,
+        covariates: Mapping[str, object] | None = None,
         keeps_rate: bool = False,
         exposure: float = 1.0,
-    ) -> Any:
+    ) -> F_co:
         """Forecast a unit in the records, or a new one, from age zero.
 
         Parameters
@@ -143,7 +130,10 @@ class Fit:
         >>> print(f"{new.survival([60]).mean():.1f}")
         0.0
         """
-        return self.model._answer(self, unit, covariates, keeps_rate, exposure)
+        doubt = "The fit has not converged, so these figures are not reliable."
+        notes = cautions(self.records) + [doubt] * (not self.converged)
+        question = Question(unit, covariates, keeps_rate, exposure, notes)
+        return self.model.answer(self.records, draws_of(self), question)
 
     def save(self, path: str | PathLike[str], *, log_likelihood: bool | None = None) -> None:
         """Write the draws, the model and the records to a NetCDF file, for :func:`load` or ArviZ.
@@ -164,9 +154,7 @@ class Fit:
         >>> cp.load(folder / "tools.nc").seed
         1
         """
-        from companion.saving.files import save  # which knows every model, as a fit need not
-
-        save(self, path, log_likelihood)
+        saving.save(path, self.model, self.records, draws_of(self), log_likelihood)
 
     def to_arviz(self) -> "xr.DataTree":
         """Hand the draws over to ArviZ.
@@ -186,99 +174,36 @@ class Fit:
         """
         from companion.inference.trees import tree_of  # late, as it loads xarray
 
-        pointwise = self._pointwise(self.model._likelihood(self))
-        return tree_of({"posterior": self.posterior, "log_likelihood": pointwise})
+        each = pointwise(likelihood_of(self), draws_of(self))
+        return tree_of({"posterior": self.posterior, "log_likelihood": each})
 
-    def _pointwise(self, likelihood: Likelihood) -> "xr.Dataset":
-        """Return each unit's log likelihood under each draw."""
-        import xarray as xr
-
-        values, first = np.empty((*self._shape, len(likelihood.units))), 0
-        for block in likelihood.left_out():  # filled in place, so that it is never held twice
-            values[..., first : first + block.shape[1]] = block.reshape(*self._shape, -1)
-            first += block.shape[1]
-        return xr.Dataset(
-            {"records": (("chain", "draw", "unit"), values)},
-            coords={"unit": likelihood.units, **self.posterior[["chain", "draw"]].coords},
-        )
-
-    @property
-    def _shape(self) -> tuple[int, int]:
-        return self.posterior.sizes["chain"], self.posterior.sizes["draw"]
-
-    def _flat(self, name: str) -> np.ndarray:
-        """Return a variable with its chains end to end."""
-        values = self.posterior[name].to_numpy()
-        return values.reshape(-1, *values.shape[2:])
-
-    def _cautions(self) -> list[str]:
-        """List what a user should know about any forecast from this fit."""
-        doubt = "The fit has not converged, so these figures are not reliable."
-        return self.records._cautions() + [doubt] * (not self.converged)
-
-    def _effects(self) -> np.ndarray:
-        """Return draws × covariates, also when there are none."""
-        if "effects" in self.posterior:
-            return self._flat("effects")
-        return np.empty((self._shape[0] * self._shape[1], 0))
-
-    def _thinned(self, draws: int) -> "Fit":
-        """Keep about this many draws of each chain, for a quick look."""
-        step = max(1, self._shape[1] // draws)
-        return replace(self, posterior=self.posterior.isel(draw=slice(None, None, step)))
-
-    def _generator(self, purpose: str) -> np.random.Generator:
-        """Return a stream that is the same on every call, and unrelated to the chains'."""
-        return np.random.default_rng([*purpose.encode(), self.seed])
-
-    def _quantities(self, name: Hashable) -> np.ndarray:
-        """Return a variable's draws as quantities × chain × draw."""
-        values = self.posterior.variables[name].values
-        return values.reshape(*values.shape[:2], -1).transpose(2, 0, 1)
-
-    def _labels(self, name: Hashable) -> list[str]:
-        """Name those quantities."""
-        labels = product(*(self.posterior[dim].values for dim in self.posterior[name].dims[2:]))
-        return [f"{name}[{', '.join(map(_short, x))}]" if x else str(name) for x in labels]
-
-    @cached_property
-    def _checked(self) -> tuple[dict, np.ndarray, np.ndarray]:
-        """Each variable's elements that are checked, with their R-hat and their smaller ESS."""
-        values = {name: self._quantities(name) for name in self.posterior}
-        picked = {name: least_mixed(each, _MOST_CHECKED) for name, each in values.items()}
-        r_hat, bulk, tail = mixing(np.concatenate([values[x][picked[x]] for x in values]))
-        return picked, r_hat, np.minimum(bulk, tail)
-
-    @property
-    def _mixing(self) -> pd.DataFrame:
-        """The same as a table."""
-        picked, r_hat, ess = self._checked
-        names = [np.array(self._labels(name))[places] for name, places in picked.items()]
-        return pd.DataFrame({"name": np.concatenate(names), "r_hat": r_hat, "ess": ess})
-
-    @property
-    def _doubts(self) -> str:
-        """Say in plain words why the draws cannot be trusted, or nothing if they can."""
-        table = self._mixing
-        apart, few = table[~(table.r_hat < R_HAT_LIMIT)], table[~(table.ess >= LEAST_ESS)]
-        doubts = []
-        if len(apart):
-            doubts.append(
-                f"Stretches of the run disagree about {listed(apart.name, 4)} (R-hat up to "
-                f"{apart.r_hat.max():.3f}; it should be below {R_HAT_LIMIT})."
-            )
-        if len(few):
-            doubts.append(
-                f"There are too few independent draws of {listed(few.name, 4)} (as few as "
-                f"{few.ess.min():.0f}; there should be {LEAST_ESS})."
-            )
-        return " ".join(doubts)
+    def _state(self) -> str:
+        chains, draws = draws_of(self).shape
+        state = "converged" if self.converged else "NOT converged"
+        return f"{self.model!r}, {chains} × {draws} draws, {state}"
 
     def __repr__(self) -> str:
-        chains, draws = self._shape
-        state = "converged" if self.converged else "NOT converged"
-        return f"Fit({self.model!r}, {chains} × {draws} draws, {state})"
+        return f"Fit({self._state()})"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._state(), readable_summary(draws_of(self)), cautions(self.records))
 
 
-def _short(label: Any) -> str:
-    return f"{label:.6g}" if isinstance(label, float) else str(label)
+def draws_of(fit: Fit) -> Draws:
+    """Return a fit's draws as plain arrays."""
+    return Draws(fit.posterior, fit.seed)
+
+
+def likelihood_of(fit: Fit[Fittable]) -> Likelihood:
+    """Return the likelihood of a fit's records under its draws."""
+    return fit.model.likelihood(fit.records, draws_of(fit))
+
+
+def fit_quietly(model: Fittable, records: Records, sampling: Sampling) -> Fit:
+    """Fit without a warning, for callers that give their own."""
+    check_records(model, records)
+    fit = Fit(model, records, model.sample(records, sampling), sampling.seed)
+    # The sampler watches fewer quantities than this check does, so it can just miss.
+    if not fit.converged and Convergence(draws_of(fit)).r_hat.max() < _NEAR_MISS:
+        fit = replace(fit, posterior=model.sample(records, replace(sampling, thorough=True)))
+    return fit

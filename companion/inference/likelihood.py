@@ -1,17 +1,23 @@
 """What a model must compute for its fits to be compared."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from companion.inference.draws import Draws
 from companion.records.base import Records
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+R_contra = TypeVar("R_contra", bound=Records, contravariant=True)
 
 BLOCK_CELLS = 2_000_000  # the most values to hold at once
 
 
-class Likelihood(Protocol):
+class Likelihood(Protocol[R_contra]):
     """Log likelihoods under a fit's draws, with the chains end to end, in the user's units."""
 
     @property
@@ -27,11 +33,25 @@ class Likelihood(Protocol):
     def left_out(self) -> Iterator[np.ndarray]:
         """Yield draws × units, a block of units at a time, with their own rates integrated out."""
 
-    def of_new(self, records: Any) -> np.ndarray:
+    def of_new(self, records: R_contra) -> np.ndarray:
         """Return the joint log likelihood of new units under each draw."""
 
     def log_evidence_weights(self, size: int) -> np.ndarray:
         """Return the logs of independent, unbiased estimates of the marginal likelihood."""
+
+
+def pointwise(likelihood: Likelihood, draws: Draws) -> "xr.Dataset":
+    """Return each unit's log likelihood under each draw, as ArviZ takes it."""
+    import xarray as xr
+
+    values, first = np.empty((*draws.shape, len(likelihood.units))), 0
+    for block in likelihood.left_out():  # filled in place, so that it is never held twice
+        values[..., first : first + block.shape[1]] = block.reshape(*draws.shape, -1)
+        first += block.shape[1]
+    return xr.Dataset(
+        {"records": (("chain", "draw", "unit"), values)},
+        coords={"unit": likelihood.units, **draws.posterior[["chain", "draw"]].coords},
+    )
 
 
 def summed_by_unit(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from companion.inference.approximation import Approximation, LogDensity
-from companion.inference.chains import Draws, Sampling
+from companion.inference.chains import Sampling, Stored
 from companion.inference.mixing import least_mixed
 from companion.kernels import Sweeps
 from companion.kernels.ellipse import Ellipse
@@ -39,7 +39,7 @@ class SliceChain:
         """Return the shape of one draw of each quantity that is kept."""
         return {"points": self.position.shape, **self.others}
 
-    def advance(self, sweeps: Sweeps, kept: Draws) -> None:
+    def advance(self, sweeps: Sweeps, kept: Stored) -> None:
         """Run some sweeps."""
         room = np.empty((3, len(self.position)))
         ellipse = Ellipse(self.approximation.centre, self.approximation.root, self.position, *room)
@@ -57,10 +57,10 @@ def on_rows(kernel: Callable[..., None], data: tuple, state: tuple) -> LogDensit
     return log_density
 
 
-def run_tuned(chains: Sequence[SliceChain], sampling: Sampling, sweep_cost: int) -> Draws:
+def run_tuned(chains: Sequence[SliceChain], sampling: Sampling, sweep_cost: int) -> Stored:
     """Warm up, refitting the shared approximation between rounds, and then run until mixed."""
 
-    def retune(kept: Draws) -> None:
+    def retune(kept: Stored) -> None:
         points = np.concatenate(kept["points"][:, kept["points"].shape[1] // 4 :])
         approximation = chains[0].approximation.updated(points)
         for chain, path in zip(chains, kept["points"], strict=True):
@@ -71,7 +71,7 @@ def run_tuned(chains: Sequence[SliceChain], sampling: Sampling, sweep_cost: int)
     return sampling.run_until_mixed(chains, sweep_cost, rounds, retune, _watched)
 
 
-def _watched(kept: Draws) -> np.ndarray:
+def _watched(kept: Stored) -> np.ndarray:
     """Pick the coordinates, and the least mixed of all else but the parameters they stand for."""
     parts = [np.moveaxis(kept["points"], 2, 0)]
     for name in kept.keys() - {"points", "parameters"}:

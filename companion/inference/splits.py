@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,12 +10,15 @@ import pandas as pd
 from companion.checks import checked_seed, whole
 from companion.inference.chains import Sampling
 from companion.inference.comparison import held_out_density
+from companion.inference.fit import fit_quietly
+from companion.inference.interface import Fittable, check_records
 from companion.inference.tasks import run_tasks, warn_of
-from companion.records.base import Records
+from companion.records.base import Records, take
+from companion.records.questions import one_by_one
 
 
 def random_splits(
-    models: Mapping[str, Any],
+    models: Mapping[str, Fittable],
     records: Records,
     *,
     held_out: int,
@@ -51,11 +53,11 @@ def random_splits(
     >>> cp.random_splits({"plain": cp.WeibullPH()}, tools, held_out=4, splits=3, seed=1).shape
     (3, 1)
     """
-    single, rng = records._one_by_one(), np.random.default_rng(checked_seed(seed))
+    single, rng = one_by_one(records), np.random.default_rng(checked_seed(seed))
     if whole("held_out", held_out, 1) >= len(single.units):
         raise ValueError(f"held_out must leave some of the {len(single.units)} units to fit.")
     for model in models.values():
-        model._check(records)
+        check_records(model, records)
     tasks = {}
     for split in range(whole("splits", splits, 1)):
         held = np.isin(single.unit, rng.choice(single.units, held_out, replace=False))
@@ -78,8 +80,8 @@ def random_splits(
 
 
 def _score(
-    model: Any, records: Records, held: np.ndarray, sampling: Sampling
+    model: Fittable, records: Records, held: np.ndarray, sampling: Sampling
 ) -> tuple[float, bool]:
     """Return the density of the held-out rows, and whether the fit of the others converged."""
-    fit = model._fit(records._take(np.flatnonzero(~held)), sampling)
-    return held_out_density(fit, records._take(np.flatnonzero(held))).value, fit.converged
+    fit = fit_quietly(model, take(records, np.flatnonzero(~held)), sampling)
+    return held_out_density(fit, take(records, np.flatnonzero(held))).value, fit.converged

@@ -1,19 +1,17 @@
 """Independent tasks on any executor, where one that fails does not lose the rest."""
 
-import os
 import warnings
 from collections.abc import Callable, Hashable, Mapping
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from typing import Any, TypeVar
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from typing import TypeVar
 
 from companion.checks import ConvergenceWarning, listed
 from companion.inference.chains import thread_count
+from companion.inference.waiting import Progress, wait_for
 
 Name = TypeVar("Name", bound=Hashable)
 Result = TypeVar("Result")
 
-_POLL_SECONDS = 0.1  # an endless wait would be deaf to Ctrl-C on Windows
-_BAR_DELAY_SECONDS = 2.0
 _MOST_SHOWN = 6
 _UNSENDABLE = (
     "This job cannot be sent to another process. If it holds a lambda or a nested function, such "
@@ -25,23 +23,20 @@ def run_tasks(
     tasks: Mapping[Name, Callable[[], Result]], executor: Executor | None, *, progress: bool = True
 ) -> tuple[dict[Name, Result], dict[Name, Exception]]:
     """Return the results and the errors, in the tasks' order. By default, use a thread per core."""
-    from tqdm import tqdm
-
     if not isinstance(executor, Executor | None):
         raise TypeError(
             f"executor must be a concurrent.futures.Executor, not a {type(executor).__name__}. "
             "For Dask, give client.get_executor()."
         )
     pool = ThreadPoolExecutor(thread_count()) if executor is None else executor
-    hidden = not progress or bool(os.environ.get("TQDM_DISABLE"))
     futures: dict[Name, Future] = {}
     results, errors = {}, {}
     try:
         for name, task in tasks.items():
             futures[name] = _submitted(pool, task)
-        for name in tqdm(futures, "Fitting", delay=_BAR_DELAY_SECONDS, leave=False, disable=hidden):
-            while not futures[name].done():
-                wait([futures[name]], _POLL_SECONDS)
+        bar = Progress("Fitting", lambda: sum(x.done() for x in futures.values()), len(futures))
+        wait_for(futures.values(), bar if progress else None, raising=False)
+        for name in futures:
             try:
                 results[name] = futures[name].result()
             except Exception as error:
@@ -56,7 +51,7 @@ def run_tasks(
     return results, errors
 
 
-def _submitted(executor: Executor, task: Callable[[], Any]) -> Future:
+def _submitted(executor: Executor, task: Callable[[], object]) -> Future:
     """Submit a task. A pool that has broken refuses at once, and that is the task's error."""
     try:
         return executor.submit(task)
@@ -71,7 +66,7 @@ def described(error: Exception) -> str:
     return " ".join([f"{type(error).__name__}: {error}", *getattr(error, "__notes__", [])])
 
 
-def warn_of(errors: Mapping[Any, Exception], unconverged: list[Any]) -> None:
+def warn_of(errors: Mapping[Name, Exception], unconverged: list[Name]) -> None:
     """Tell the caller of a public function which of its fits failed, and which are in doubt."""
     if errors:
         lines = [f"{name!r}: {described(error)}" for name, error in errors.items()]

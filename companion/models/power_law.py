@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from companion.forecast import Forecast, PowerLaw
+from companion.forecasts.hazard import Hazard, PowerLaw
 from companion.kernels.spells import SPELL
 from companion.models.frailty.fleet import Fleet
 from companion.models.frailty.model import FrailtyModel
@@ -12,7 +12,7 @@ from companion.records.counts import Counts
 
 
 @dataclass(frozen=True, repr=False)
-class PowerLawProcess(FrailtyModel):
+class PowerLawProcess(FrailtyModel[Counts]):
     """Failures under minimal repair, with H(t) = rate × t^shape × exp(effects · z).
 
     The count in an interval is Poisson, with mean the exposure times the rise of H. The arguments
@@ -41,13 +41,13 @@ class PowerLawProcess(FrailtyModel):
     True
     """
 
-    _records = Counts
+    takes = Counts
     _ends_life = False
 
     def _spells(self, records: Counts) -> np.ndarray:
         return count_spells(records)
 
-    def _new_unit(self, rng: np.random.Generator, fleet: Fleet, keeps_rate: bool) -> Forecast:
+    def _new_unit(self, rng: np.random.Generator, fleet: Fleet, keeps_rate: bool) -> Hazard:
         return (
             fleet.one_rate(rng) if keeps_rate else PowerLaw(fleet.shape, fleet.mixed(rng).log_rate)
         )

@@ -50,12 +50,17 @@ def approximate(log_density: LogDensity, table: np.ndarray, scaling: Scaling) ->
     start = np.zeros(len(table))
     start[-2] = scaling.log_crude_rate
     start = start[table["family"] != FIXED]
+    check_possible(log_density, start)
+    return Approximation.at_mode(log_density, start)
+
+
+def check_possible(log_density: LogDensity, start: np.ndarray) -> None:
+    """Refuse priors that leave a sampler nowhere to start."""
     if not np.isfinite(log_density(start[None])[0]):
         raise ValueError(
             "The records are all but impossible under the given priors. Check that the priors "
             "are in the records' units, or leave them out."
         )
-    return Approximation.at_mode(log_density, start)
 
 
 def coordinates(table: np.ndarray, parameters: np.ndarray) -> np.ndarray:

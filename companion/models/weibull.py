@@ -10,7 +10,7 @@ from companion.records.lifetimes import Lifetimes
 
 
 @dataclass(frozen=True, repr=False)
-class WeibullPH(FrailtyModel):
+class WeibullPH(FrailtyModel[Lifetimes]):
     """Lives with cumulative hazard H(t) = rate × t^shape × exp(effects · z).
 
     A prior that is given applies in the records' units, with the covariates as given, and a
@@ -49,7 +49,7 @@ class WeibullPH(FrailtyModel):
     True
     """
 
-    _records = Lifetimes
+    takes = Lifetimes
     _ends_life = True
 
     def _spells(self, records: Lifetimes) -> np.ndarray:

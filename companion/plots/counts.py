@@ -6,13 +6,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import PowerNorm
 from numpy.typing import ArrayLike
 
-from companion.empirical import mean_cumulative_count
-from companion.forecast import Forecast
-from companion.inference.fit import Fit, Subject
+from companion.forecasts.hazard import Forecast
+from companion.inference.fit import Fit, draws_of
+from companion.models.hazard import HazardModel, Subject
 from companion.plots.lives import band
 from companion.plots.style import COLOURS, INK, axes, finish, literal, timed
 from companion.records.cells import Cells
 from companion.records.counts import Counts
+from companion.records.empirical import mean_cumulative_count
 
 _DRAWS_PER_CHAIN = 200
 
@@ -95,7 +96,7 @@ def cumulative(
 
 
 def count_check(
-    fit: Fit,
+    fit: Fit[HazardModel, Counts],
     ax: Axes | None = None,
     *,
     time_unit: str | None = None,
@@ -123,11 +124,11 @@ def count_check(
     >>> ax.get_legend_handles_labels()[1]
     ['Fitted, with 90% band', 'Mean cumulative count']
     """
-    ax, counts, fit = axes(ax), fit.records, fit._thinned(_DRAWS_PER_CHAIN)
+    ax, counts, draws = axes(ax), fit.records, draws_of(fit).thinned(_DRAWS_PER_CHAIN)
     cells, design = Cells.of(counts), counts.covariates.design
-    typical = fit.model._forecast(fit, Subject(design.mean(axis=0)))
+    typical = fit.model.hazard(counts, draws, Subject(design.mean(axis=0)))
     exposure, centred = cells.watched(counts.exposure), design - design.mean(axis=0)
-    risks = [cells.watched(counts.exposure * np.exp(centred @ draw)) for draw in fit._effects()]
+    risks = [cells.watched(counts.exposure * np.exp(centred @ draw)) for draw in draws.effects]
     rises = np.diff(typical.cumulative_hazard(cells.ends)) * risks / np.where(exposure, exposure, 1)
     band(ax, cells.ends, np.pad(rises.cumsum(axis=1), ((0, 0), (1, 0))), "Fitted, with 90% band")
     curve = [0.0, *mean_cumulative_count(counts)]

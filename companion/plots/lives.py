@@ -5,11 +5,12 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from companion.checks import one_of
-from companion.empirical import kaplan_meier
-from companion.forecast import Forecast
-from companion.inference.fit import Fit, Subject
+from companion.forecasts.hazard import Forecast
+from companion.inference.fit import Fit, draws_of
+from companion.models.hazard import HazardModel, Subject
 from companion.plots.posterior import draw_boxes
 from companion.plots.style import COLOURS, INK, axes, finish, literal, next_line, timed
+from companion.records.empirical import kaplan_meier
 from companion.records.lifetimes import Lifetimes
 
 _MOST_SETTINGS = 60
@@ -119,7 +120,9 @@ def survival_boxes(
     return finish(ax, timed("Age", time_unit), "Chance of surviving")
 
 
-def survival_check(fit: Fit, ax: Axes | None = None, *, time_unit: str | None = None) -> Axes:
+def survival_check(
+    fit: Fit[HazardModel, Lifetimes], ax: Axes | None = None, *, time_unit: str | None = None
+) -> Axes:
     """Draw the Kaplan–Meier curve under the fitted 90% band.
 
     The band is for the survival of new units with the records' mix of covariates. It shows what
@@ -156,7 +159,9 @@ def survival_check(fit: Fit, ax: Axes | None = None, *, time_unit: str | None = 
     return finish(ax, timed("Age", time_unit), "Share surviving")
 
 
-def hazard(fit: Fit, ax: Axes | None = None, *, time_unit: str | None = None) -> Axes:
+def hazard(
+    fit: Fit[HazardModel, Lifetimes], ax: Axes | None = None, *, time_unit: str | None = None
+) -> Axes:
     """Draw a stepped hazard's mean, median and 90% band, with the hazard of the records alone.
 
     Parameters
@@ -178,7 +183,7 @@ def hazard(fit: Fit, ax: Axes | None = None, *, time_unit: str | None = None) ->
     """
     if "hazard" not in fit.posterior:
         raise ValueError("This plot needs the fit of a MonotoneHazard.")
-    ax, draws, ends = axes(ax), fit._flat("hazard"), np.append(0, fit.posterior["interval"])
+    ax, draws, ends = axes(ax), draws_of(fit)["hazard"], np.append(0, fit.posterior["interval"])
     low, middle, high = np.quantile(draws, [0.05, 0.5, 0.95], axis=0)
     look: dict = {
         "fill": True,
@@ -215,20 +220,21 @@ def band(ax: Axes, times: np.ndarray, draws: np.ndarray, label: str | None) -> N
     ax.plot(times, middle, **look)
 
 
-def _fleet_survival(fit: Fit, times: np.ndarray) -> np.ndarray:
+def _fleet_survival(fit: Fit[HazardModel, Lifetimes], times: np.ndarray) -> np.ndarray:
     """Average over the records' covariates the survival beyond the first of the times."""
-    thinned = fit._thinned(_DRAWS_PER_CHAIN)
+    draws = draws_of(fit).thinned(_DRAWS_PER_CHAIN)
     design, count = fit.records.covariates.design, fit.records.count
     settings, which = np.unique(design, axis=0, return_inverse=True)
     shares = np.bincount(which.ravel(), count) / count.sum()
     if len(settings) > _MOST_SETTINGS:
         # Even quantiles of the fitted risk stand for the rest.
-        order = np.argsort(settings @ fit._flat("effects").mean(axis=0))
+        order = np.argsort(settings @ draws_of(fit)["effects"].mean(axis=0))
         levels = (np.arange(_MOST_SETTINGS) + 0.5) / _MOST_SETTINGS
         settings = settings[order[np.cumsum(shares[order]).searchsorted(levels)]]
         shares = np.full(_MOST_SETTINGS, 1 / _MOST_SETTINGS)
     hazards = (
-        fit.model._forecast(thinned, Subject(row)).cumulative_hazard(times) for row in settings
+        fit.model.hazard(fit.records, draws, Subject(row)).cumulative_hazard(times)
+        for row in settings
     )
     return np.sum(
         [share * np.exp(h[:, :1] - h) for share, h in zip(shares, hazards, strict=True)], 0

@@ -1,14 +1,13 @@
 """Posterior draws."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from companion.inference.fit import Fit
+from companion.inference.fit import Fit, draws_of
 from companion.plots.style import COLOURS, INK, axes, finish, literal, next_line
 
 _MOST_NAMED = 30
@@ -126,14 +125,14 @@ def rates(fit: Fit, ax: Axes | None = None, *, beside: Fit | None = None) -> Axe
     """
     if "unit" not in fit.posterior.dims:
         raise ValueError("All units share one rate in this fit. Fit a model with a frailty.")
-    ax, logs, names = axes(ax), fit._flat("log_rate"), fit.posterior["unit"].values
+    ax, logs, names = axes(ax), draws_of(fit)["log_rate"], fit.posterior["unit"].values
     shown, title = np.arange(len(names)), "Unit"
     if len(names) > _MOST_BOXES:
         ranks = np.linspace(0, len(names) - 1, _MOST_BOXES).round().astype(int)
         shown = np.argsort(logs.mean(axis=0), kind="stable")[ranks]
         title = f"{_MOST_BOXES} of {len(names):,} units, by rising rate"
     if beside is not None:
-        draw_boxes(ax, [*logs[:, shown].T, beside._flat("log_rate")], [*names[shown], "P"])
+        draw_boxes(ax, [*logs[:, shown].T, draws_of(beside)["log_rate"]], [*names[shown], "P"])
         return finish(ax, title, "Log rate")
     draw_boxes(ax, (logs[:, shown] - logs.mean(axis=1, keepdims=True)).T, list(names[shown]))
     ax.axhline(0, color=INK, linewidth=0.7)
@@ -160,7 +159,7 @@ def groups(fit: Fit, ax: Axes | None = None, *, label: str | None = None) -> Axe
     'Number of groups'
     """
     _need_groups(fit)
-    ax, counts = axes(ax), fit._flat("groups")
+    ax, counts = axes(ax), draws_of(fit)["groups"]
     shares = np.bincount(counts, minlength=4)[1:] / len(counts)
     ax.plot(np.arange(1, len(shares) + 1), shares, marker="o", ms=4, **next_line(ax, label))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -187,7 +186,7 @@ def clusters(fit: Fit, ax: Axes | None = None) -> Axes:
     (24, 24)
     """
     _need_groups(fit)
-    ax, logs = axes(ax), fit._thinned(250)._flat("log_rate")
+    ax, logs = axes(ax), draws_of(fit).thinned(250)["log_rate"]
     order = np.argsort(logs.mean(axis=0), kind="stable")
     logs = logs[:, order[:: 1 + len(order) // 401]]
     together = sum(draw[:, None] == draw for draw in logs) / len(logs)
@@ -204,7 +203,7 @@ def _need_groups(fit: Fit) -> None:
         raise ValueError('This fit has no groups. Fit a model with frailty="dirichlet".')
 
 
-def draw_boxes(ax: Axes, samples: Iterable[np.ndarray], names: list[Any]) -> None:
+def draw_boxes(ax: Axes, samples: Iterable[np.ndarray], names: Sequence[object]) -> None:
     """Draw the boxes, and name as many as there is room for."""
     ax.boxplot(
         list(samples),

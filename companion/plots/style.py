@@ -5,6 +5,8 @@ from typing import Any
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 
+from companion.words import plural
+
 # Okabe and Ito's colours, each with its own dashes, so that no reader relies on colour alone.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
@@ -70,12 +72,6 @@ def timed(name: str, time_unit: str | None) -> str:
     if time_unit is None:
         return f"{name} (the records' unit of time)"
     return f"{name} ({plural(time_unit)})"
-
-
-def plural(time_unit: str) -> str:
-    """Make "hours" of "hour", and leave an abbreviation such as "MGT" or "km" alone."""
-    is_word = time_unit.islower() and len(time_unit) > 2 and not time_unit.endswith("s")
-    return time_unit + "s" * is_word
 
 
 def literal(text: object) -> str:

@@ -6,13 +6,17 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from companion.checks import one_of
-from companion.inference.fit import Fit
+from companion.forecasts.track import TrackForecast
+from companion.inference.fit import Fit, draws_of
+from companion.models.base import Model
 from companion.plots.lives import band
 from companion.plots.style import COLOURS, INK, axes, finish
+from companion.records.base import take
+from companion.records.inspections import Inspections, latest
 
 
 def along_line(
-    fit: Fit,
+    fit: Fit[Model, Inspections, TrackForecast],
     ax: Axes | None = None,
     *,
     quantity: str = "rate",
@@ -46,17 +50,19 @@ def along_line(
     one_of("quantity", quantity, ["rate", "initial"])
     one_of("segment", segment, segments)
     ax, records = axes(ax), fit.records
-    rows = records._latest()
+    rows = latest(records)
     own = np.flatnonzero(records.segment[rows] == segment)
     own = own[np.argsort(records.section[rows][own], kind="stable")]
     for state, name in enumerate(["Old", "Renewed"]):
         if (records.renewed == state).any():
-            band(ax, records.section[rows][own], fit._flat(quantity)[:, state, own], name)
+            band(ax, records.section[rows][own], draws_of(fit)[quantity][:, state, own], name)
     name = f"Rate (mm per {tonnage_unit})" if quantity == "rate" else "Initial quality (mm)"
     return finish(ax, f"Section of segment {segment}", name)
 
 
-def section_history(fit: Fit, unit: Hashable, ax: Axes | None = None) -> Axes:
+def section_history(
+    fit: Fit[Model, Inspections, TrackForecast], unit: Hashable, ax: Axes | None = None
+) -> Axes:
     """Draw one section's inspections in order, under the fitted saw-tooth.
 
     Parameters
@@ -77,8 +83,8 @@ def section_history(fit: Fit, unit: Hashable, ax: Axes | None = None) -> Axes:
     'Sd of longitudinal level (mm)'
     """
     ax, records, draws = axes(ax), fit.records, fit.forecast(unit=unit)
-    own = records._take(np.flatnonzero(records.unit == draws.sections.index[0]))
-    own = own._take(np.lexsort((own.tonnage, own.tampings, own.renewed)))
+    own = take(records, np.flatnonzero(records.unit == draws.sections.index[0]))
+    own = take(own, np.lexsort((own.tonnage, own.tampings, own.renewed)))
     state, order = own.renewed.astype(int), np.arange(len(own)) + 1
     start = draws.initial[:, state, 0] * (1 + draws.disturbance) ** own.tampings
     fitted = start + draws.rate[:, state, 0] * own.tonnage

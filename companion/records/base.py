@@ -4,13 +4,19 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from companion.checks import DataError, listed
 from companion.records.covariates import Covariates
+from companion.words import html_table
+
+Kind = TypeVar("Kind", bound="Records")
+
+_FIRST_ROWS = 5
+_HEADINGS = {"time": "Age", "time_upper": "Failed by", "entry": "Watched from"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,20 +36,13 @@ class Records(ABC):
     reading: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
-        for values in self._arrays().values():
+        for values in _arrays(self).values():
             values.flags.writeable = False
 
     def __setstate__(self, state: dict) -> None:
         """Stay read-only on the way back from another process."""
         vars(self).update(state)
         self.__post_init__()
-
-    def _arrays(self) -> dict[str, np.ndarray]:
-        values = {each.name: getattr(self, each.name) for each in fields(self)}
-        return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
-
-    def _columns(self) -> dict[str, np.ndarray]:
-        return {name: x for name, x in self._arrays().items() if not name.startswith("_")}
 
     def __len__(self) -> int:
         return len(self.unit)
@@ -52,46 +51,6 @@ class Records(ABC):
     def units(self) -> pd.Index:
         """The units' labels, in order of first appearance."""
         return pd.Index(pd.unique(self.unit))
-
-    def _position(self, unit: Hashable) -> int:
-        """Find a unit by its label; 7 and "7" are the same unit."""
-        for label in (unit, str(unit)):
-            for labels in (self.units, self.units.astype(str)):
-                if label in labels:
-                    return labels.get_loc(label)
-        raise DataError(f"{self.source} has no unit {unit!r}. Its units are {listed(self.units)}.")
-
-    def _design_of(self, unit: Hashable) -> np.ndarray:
-        """Return the covariates of a unit's last row."""
-        single = self if unit in self.units else self._one_by_one()
-        rows = np.flatnonzero(single.unit == single.units[single._position(unit)])
-        return single.covariates.design[rows[-1]]
-
-    @abstractmethod
-    def _cautions(self) -> list[str]:
-        """List what a user should know about any result from these records."""
-
-    def _remarks(self) -> list[str]:
-        """List what a plan should mention too, though it may well be as it should."""
-        return []
-
-    def _failure_rows(self) -> np.ndarray:
-        """Mark the rows that hold a failure."""
-        return np.ones(len(self), bool)
-
-    def _same_rows(self, other: "Records") -> bool:
-        theirs = other._columns()
-        return type(other) is type(self) and all(
-            np.array_equal(values, theirs[name]) for name, values in self._columns().items()
-        )
-
-    def _take(self, rows: np.ndarray) -> Self:
-        arrays: dict = {name: values[rows] for name, values in self._arrays().items()}
-        return replace(self, covariates=self.covariates.take(rows), **arrays)
-
-    def _one_by_one(self) -> Self:
-        """Return the same records with no row standing for several units."""
-        return self
 
     def to_frame(self) -> pd.DataFrame:
         """Return the records as they were understood, with the raw covariates.
@@ -107,13 +66,61 @@ class Records(ABC):
         0     1   5.0         5.0    0.0      1
         1     2   8.0         inf    0.0      1
         """
-        own, raw = self._columns(), self.covariates.raw
+        own, raw = columns_of(self), self.covariates.raw
         raw = raw.rename(columns={name: f"{name}_covariate" for name in own})
         return pd.DataFrame(own).join(raw)
 
+    @abstractmethod
+    def _contents(self) -> str:
+        """Count what the records hold."""
 
-def without_failures(source: str, failures: int) -> list[str]:
-    """Return the caution for records that hold no failure, if these are such."""
-    return (
-        [] if failures else [f"There is no failure in {source}, so the result rests on the prior."]
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self._contents()})"
+
+    def _repr_html_(self) -> str:
+        rest = [f"… and {len(self) - _FIRST_ROWS:,} more rows."] * (len(self) > _FIRST_ROWS)
+        return html_table(self._contents(), first_rows(self, _FIRST_ROWS), rest)
+
+
+def _arrays(records: Records) -> dict[str, np.ndarray]:
+    values = {each.name: getattr(records, each.name) for each in fields(records)}
+    return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+
+
+def columns_of(records: Records) -> dict[str, np.ndarray]:
+    """Return the arrays that a user sees."""
+    return {name: x for name, x in _arrays(records).items() if not name.startswith("_")}
+
+
+def take(records: Kind, rows: np.ndarray) -> Kind:
+    """Return some rows."""
+    arrays: dict = {name: values[rows] for name, values in _arrays(records).items()}
+    return replace(records, covariates=records.covariates.take(rows), **arrays)
+
+
+def first_rows(records: Records, rows: int) -> pd.DataFrame:
+    """Write the first rows as they were understood, for people."""
+    first = take(records, np.arange(min(len(records), rows))).to_frame()
+    cells = first.map(lambda x: f"{x:,.6g}" if isinstance(x, float) else str(x))
+    if "time_upper" in columns_of(records):
+        cells["time_upper"] = cells["time_upper"].replace("inf", "still working")
+    return cells.rename(columns={x: _HEADINGS.get(x, x.capitalize()) for x in columns_of(records)})
+
+
+def position(records: Records, unit: Hashable) -> int:
+    """Find a unit by its label; 7 and "7" are the same unit."""
+    for label in (unit, str(unit)):
+        for labels in (records.units, records.units.astype(str)):
+            if label in labels:
+                return labels.get_loc(label)
+    raise DataError(
+        f"{records.source} has no unit {unit!r}. Its units are {listed(records.units)}."
+    )
+
+
+def same_rows(records: Records, other: Records) -> bool:
+    """Say whether two sets of records are the same, but for their covariates."""
+    theirs = columns_of(other)
+    return type(other) is type(records) and all(
+        np.array_equal(values, theirs[name]) for name, values in columns_of(records).items()
     )

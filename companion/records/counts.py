@@ -1,22 +1,22 @@
 """Failures of units that are repaired and stay in service."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from companion.checks import listed, one_of
-from companion.records.ages import read_ages
-from companion.records.base import Records, without_failures
+from companion.records.base import Records
 from companion.records.covariates import Covariates
-from companion.records.files import Source, open_table
-from companion.records.labels import read_labels
-from companion.records.numerals import read_numbers
-from companion.records.parts import account, assign_parts, named
-from companion.records.rows import Where, read_rows
-from companion.records.signs import ROWS_TO_JUDGE, warn_of_mixed_units, warn_of_years
-from companion.records.table import Table
+from companion.records.reading.ages import read_ages
+from companion.records.reading.files import Source, open_table
+from companion.records.reading.labels import read_labels
+from companion.records.reading.numerals import read_numbers
+from companion.records.reading.parts import account, assign_parts, named
+from companion.records.reading.rows import Where, read_rows
+from companion.records.reading.signs import ROWS_TO_JUDGE, warn_of_mixed_units, warn_of_years
+from companion.records.reading.table import Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,22 +54,11 @@ class Counts(Records):
         """The greatest age in the records."""
         return float(self.stop.max())
 
-    def _cautions(self) -> list[str]:
-        return without_failures(self.source, self.count.sum())
-
-    def _failure_rows(self) -> np.ndarray:
-        return self.count > 0
-
-    def _design_of(self, unit: Hashable) -> np.ndarray:
-        """Return the covariates of a unit's latest interval."""
-        rows = np.flatnonzero(self.unit == self.units[self._position(unit)])
-        return self.covariates.design[rows[self.stop[rows].argmax()]]
-
-    def __repr__(self) -> str:
+    def _contents(self) -> str:
         where = "at known ages" if self.exact else f"in {len(self)} intervals"
         return (
-            f"Counts({len(self.units)} units, {self.count.sum()} failures {where}; "
-            f"covariates: {listed(self.covariates.names)})"
+            f"{len(self.units)} units, {self.count.sum()} failures {where}; "
+            f"covariates: {listed(self.covariates.names)}"
         )
 
 

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import DataError, DataWarning, listed
-from companion.records.labels import read_words, warn_of_near_twins
-from companion.records.numerals import is_number, read_numbers
-from companion.records.table import Table
+from companion.records.reading.labels import read_words, warn_of_near_twins
+from companion.records.reading.numerals import is_number, read_numbers
+from companion.records.reading.table import Table
 from companion.records.terms import Terms
 
 _NEARLY_A_NUMBER = re.compile(r"[-+−(]?[\d.,'’\s]+[-%)]?")
@@ -144,7 +144,7 @@ def _levels_like(levels: pd.Index, table: Table, name: str) -> np.ndarray:
     return read_words(table, name).to_numpy()
 
 
-def _column(table: Table, name: str, is_category: bool) -> Any:
+def _column(table: Table, name: str, is_category: bool) -> np.ndarray | pd.Categorical:
     cells = table.filled(name)
     if isinstance(cells.dtype, pd.CategoricalDtype):
         levels = cells.cat.remove_unused_categories()

@@ -6,19 +6,19 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import DataError, listed
-from companion.records import signs
-from companion.records.ages import read_ages
-from companion.records.codes import Codes, event_column, read_failures, words_of
 from companion.records.counts import Counts, read_exposure
 from companion.records.covariates import Covariates
-from companion.records.files import Source, open_table
-from companion.records.labels import read_labels
-from companion.records.layout import plain
-from companion.records.parts import account, assign_parts, named
-from companion.records.rows import Where, read_rows
-from companion.records.table import Table
+from companion.records.reading import signs
+from companion.records.reading.ages import read_ages
+from companion.records.reading.codes import Codes, event_column, read_failures, words_of
+from companion.records.reading.files import Source, open_table
+from companion.records.reading.labels import read_labels
+from companion.records.reading.layout import plain
+from companion.records.reading.parts import account, assign_parts, named
+from companion.records.reading.rows import Where, read_rows
+from companion.records.reading.table import Table
+from companion.records.reading.vocabulary import ENDS, GAPS, STARTS
 from companion.records.traps import warn_of_unused_censoring
-from companion.records.vocabulary import ENDS, GAPS, STARTS
 
 
 def read_events(

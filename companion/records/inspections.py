@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from companion.records import signs
 from companion.records.base import Records
-from companion.records.codes import read_flags
 from companion.records.covariates import Covariates
-from companion.records.files import Source, open_table
-from companion.records.labels import read_labels
-from companion.records.layout import plain
-from companion.records.numerals import read_numbers
-from companion.records.parts import account, assign_parts, named
-from companion.records.rows import Where, read_rows
-from companion.records.table import Table
+from companion.records.reading import signs
+from companion.records.reading.codes import read_flags
+from companion.records.reading.files import Source, open_table
+from companion.records.reading.labels import read_labels
+from companion.records.reading.layout import plain
+from companion.records.reading.numerals import read_numbers
+from companion.records.reading.parts import account, assign_parts, named
+from companion.records.reading.rows import Where, read_rows
+from companion.records.reading.table import Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,22 +47,16 @@ class Inspections(Records):
     tampings: np.ndarray
     renewed: np.ndarray
 
-    def _cautions(self) -> list[str]:
-        if np.ptp(self.tonnage) > 0:
-            return []
-        return [f"The tonnage never varies in {self.source}, so the rates rest on the prior."]
-
-    def _latest(self) -> np.ndarray:
-        """Return each section's latest row: renewed, then most tamped, then most worn."""
-        order = np.lexsort((self.tonnage, self.tampings, self.renewed))
-        codes = self.units.get_indexer(self.unit)
-        return pd.Series(order).groupby(codes[order]).last().to_numpy()
-
-    def __repr__(self) -> str:
+    def _contents(self) -> str:
         sizes = (len(set(labels)) for labels in (self.units, self.segment, self.area))
-        return "Inspections({} rows; sections: {}, segments: {}, areas: {})".format(
-            len(self), *sizes
-        )
+        return "{} rows; sections: {}, segments: {}, areas: {}".format(len(self), *sizes)
+
+
+def latest(records: Inspections) -> np.ndarray:
+    """Return each section's latest row: renewed, then most tamped, then most worn."""
+    order = np.lexsort((records.tonnage, records.tampings, records.renewed))
+    codes = records.units.get_indexer(records.unit)
+    return pd.Series(order).groupby(codes[order]).last().to_numpy()
 
 
 def read_inspections(

@@ -7,19 +7,20 @@ from typing import Self
 import numpy as np
 
 from companion.checks import DataError, listed
-from companion.records import limits, signs, traps
-from companion.records.ages import read_ages
-from companion.records.base import Records, without_failures
-from companion.records.codes import Codes, event_column, read_failures, words_of
+from companion.records import traps
+from companion.records.base import Records, take
 from companion.records.covariates import Covariates
-from companion.records.files import Source, open_table
-from companion.records.labels import read_labels
 from companion.records.lives import Ends, ends_from_ages, ends_from_dates, in_service
-from companion.records.numerals import read_numbers
-from companion.records.parts import account, assign_parts, named
-from companion.records.rows import Where, read_rows
-from companion.records.table import Table
-from companion.records.vocabulary import PLANNED
+from companion.records.reading import limits, signs
+from companion.records.reading.ages import read_ages
+from companion.records.reading.codes import Codes, event_column, read_failures, words_of
+from companion.records.reading.files import Source, open_table
+from companion.records.reading.labels import read_labels
+from companion.records.reading.numerals import read_numbers
+from companion.records.reading.parts import account, assign_parts, named
+from companion.records.reading.rows import Where, read_rows
+from companion.records.reading.table import Table
+from companion.records.reading.vocabulary import PLANNED
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,57 +67,29 @@ class Lifetimes(Records):
         """The greatest age in the records."""
         return float(np.where(self.failed, self.time_upper, self.time).max())
 
-    def _failures(self) -> int:
-        return int(self.count[self.failed].sum())
+    def in_service(self) -> tuple[np.ndarray, int]:
+        """Mark the rows of the units that run now, and count those of age 0, which have none.
 
-    def _cautions(self) -> list[str]:
-        last = self.time.max()
-        at_last = (self.time == last) & (self.time_upper == last)
-        if self._failures() > 1 and at_last[self.failed].all():
-            return [
-                f"Every failure in {self.source} is at age {last:g} and no unit outlived it, so "
-                "only the prior limits the shape. If the ages are rounded, or are those of an "
-                "inspection, give each failure's window with time_upper."
-            ]
-        if ((self.time == self.entry) & self.failed).all():
-            return [
-                f"Every unit in {self.source} had failed by its first inspection. That shows only "
-                "that lives are shorter than those ages, so the result rests on the prior. Add the "
-                "units that were found working, or inspect earlier."
-            ]
-        return without_failures(self.source, self._failures())
+        :meta private:
+        """
+        return ~self.failed if self._running is None else self._running, self._unaged
 
-    def _remarks(self) -> list[str]:
-        # A complete test has no survivor either, so this is no warning.
-        return [traps.NO_SURVIVOR] * bool(self.failed.all())
+    def one_by_one(self) -> Self:
+        """Write a grouped row once per life. Unlabelled copies are numbered after the last row.
 
-    def _failure_rows(self) -> np.ndarray:
-        return self.failed
-
-    def _in_service(self) -> np.ndarray:
-        return ~self.failed if self._running is None else self._running
-
-    def _one_by_one(self) -> Self:
-        """Write a grouped row once per life. Unlabelled copies are numbered after the last row."""
+        :meta private:
+        """
         if (self.count == 1).all():
             return self
-        self._check_total()
+        check_total(self)
         copies = np.repeat(np.arange(len(self)), self.count - 1)
-        single = self._take(np.concatenate([np.arange(len(self)), copies]))
+        single = take(self, np.concatenate([np.arange(len(self)), copies]))
         unit = single.unit
         if not self._labelled:
             unit = np.concatenate([self.unit, self.unit.max() + 1 + np.arange(len(copies))])
         return replace(single, unit=unit, count=np.ones(len(single), np.int64))
 
-    def _check_total(self) -> None:
-        remedy = (
-            "A frailty, a comparison of models and a report take them one by one. Check the column "
-            "of counts, or fit WeibullPH() in Python, which takes grouped rows as they are."
-        )
-        total = int(self.count.sum(dtype=float))
-        limits.check_size(self.source, total, limits.MAX_ROWS, "lives in its counts", remedy)
-
-    def __repr__(self) -> str:
+    def _contents(self) -> str:
         kinds = {
             "exact": self.time == self.time_upper,
             "failed between inspections": self.failed & (self.time < self.time_upper),
@@ -124,10 +97,18 @@ class Lifetimes(Records):
             "entered late": self.entry > 0,
         }
         counts = [f"{self.count[rows].sum()} {kind}" for kind, rows in kinds.items() if rows.any()]
-        return (
-            f"Lifetimes({self.count.sum()} lives: {', '.join(counts)}; "
-            f"covariates: {listed(self.covariates.names)})"
-        )
+        names = listed(self.covariates.names)
+        return f"{self.count.sum()} lives: {', '.join(counts)}; covariates: {names}"
+
+
+def check_total(lives: Lifetimes) -> None:
+    """Refuse grouped rows that are too many to write out."""
+    remedy = (
+        "A frailty, a comparison of models and a report take them one by one. Check the column "
+        "of counts, or fit WeibullPH() in Python, which takes grouped rows as they are."
+    )
+    total = int(lives.count.sum(dtype=float))
+    limits.check_size(lives.source, total, limits.MAX_ROWS, "lives in its counts", remedy)
 
 
 def read_lifetimes(

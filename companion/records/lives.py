@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from companion.records.ages import read_ages, read_bounded_ages
-from companion.records.dates import Dates, in_words, one_date, read_dates
-from companion.records.table import Table
-from companion.records.totals import check_totals
+from companion.records.reading.ages import read_ages, read_bounded_ages
+from companion.records.reading.dates import Dates, in_words, one_date, read_dates
+from companion.records.reading.table import Table
+from companion.records.reading.totals import check_totals
 
 
 class Ends(NamedTuple):

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import DataError, listed
-from companion.records import limits
-from companion.records.table import Table
+from companion.records.reading import limits
+from companion.records.reading.table import Table
 
 if TYPE_CHECKING:
     from formulaic import ModelSpec, SimpleFormula

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import listed
-from companion.records import vocabulary as known
-from companion.records.codes import CODES, words_of
 from companion.records.covariates import term_list
-from companion.records.layout import plain
 from companion.records.lives import Ends
-from companion.records.table import Table
+from companion.records.reading import vocabulary as known
+from companion.records.reading.codes import CODES, words_of
+from companion.records.reading.layout import plain
+from companion.records.reading.table import Table
 
 NO_SURVIVOR = (
     "No unit in the records is still working. That is right for a test in which all ran to "

@@ -1,18 +1,17 @@
 """From a railway's dated inspections, work log and annual tonnage to the model's columns."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from companion.checks import DataError, listed, positive
-from companion.records.dates import one_date, read_dates
-from companion.records.files import Source, open_table
-from companion.records.labels import read_labels
-from companion.records.numerals import read_numbers
-from companion.records.rows import SKIPPED, Where, read_rows
-from companion.records.table import Table
+from companion.records.reading.dates import one_date, read_dates
+from companion.records.reading.files import Source, open_table
+from companion.records.reading.labels import read_labels
+from companion.records.reading.numerals import read_numbers
+from companion.records.reading.rows import SKIPPED, Where, read_rows
+from companion.records.reading.table import Table
 
 _PLACES = ("area", "segment", "section")
 
@@ -22,7 +21,7 @@ def inspections_from_logs(
     works: Source,
     annual_tonnage: float | Mapping[int, float],
     *,
-    since: Any = None,
+    since: object = None,
     date_order: str | None = None,
     sheet: str | int | None = None,
     works_sheet: str | int | None = None,

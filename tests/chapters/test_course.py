@@ -9,7 +9,7 @@ import pytest
 from support import ROOT
 
 from companion.chapters import CHAPTERS, LESSONS
-from companion.chapters.students import write_all
+from studies.students import write_all
 
 TAUGHT = [name for name in (*CHAPTERS, *LESSONS) if name != "right-and-fast"]
 

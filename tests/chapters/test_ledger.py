@@ -4,7 +4,7 @@ import pytest
 
 from companion import Estimate
 from companion.chapters.ledger import Claim, Ledger
-from companion.chapters.output import number
+from companion.words import number
 
 CLAIM = Claim("id", "Table 1", "Mean", "10", "printed", "equal", 10, 1, "")
 

@@ -18,10 +18,10 @@ from support import ROOT
 
 import companion as cp
 from companion.chapters import CHAPTERS
+from companion.chapters.sources import paper_parameters
 from companion.command.delivery import OUTPUTS, check_replaceable
 from companion.command.inputs import parameters_for
 from companion.command.main import main
-from companion.command.notebook import paper_parameters
 from companion.command.options import OPTIONS, options_of
 
 COMMAND = [sys.executable, "-m", "companion", "run"]

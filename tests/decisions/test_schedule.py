@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import companion as cp
-from companion.simulation import pumps
+from companion.chapters.simulation import pumps
 
 
 @dataclass(frozen=True, eq=False, repr=False)

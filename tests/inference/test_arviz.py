@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 
 import companion as cp
-from companion.saving import files
+from companion.inference import saving as files
 
 
 @pytest.fixture(scope="module")

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import companion as cp
+from companion.chapters.simulation.track import simulate_track
 from companion.inference.chains import Sampling
 from companion.inference.likelihood import mean_of
-from companion.simulation.track import simulate_track
 
 
 def lives():

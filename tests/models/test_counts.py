@@ -11,8 +11,8 @@ from support import ROOT, assert_mean, outside_data
 import companion as cp
 from companion.chapters import coverage
 from companion.chapters.rails import STAND_IN, stand_in, valve_seats
+from companion.chapters.simulation.rails import simulate_rails
 from companion.kernels.bridge import bridge_shares, free_paths
-from companion.simulation.rails import simulate_rails
 
 MODELS = [*map(cp.PowerLawProcess, ["none", "gamma", "dirichlet"]), cp.GammaProcess()]
 FOUND = pd.DataFrame(

@@ -6,8 +6,8 @@ import pytest
 from support import ROOT, assert_agrees, assert_mean, outside_data
 
 import companion as cp
+from companion.chapters.simulation import pumps
 from companion.inference.diagnostics import estimate
-from companion.simulation import pumps
 
 ENDS = np.array([0, 0.5, 1.5, 2, 3])
 # Made-up rows of time, upper end, entry, count and a covariate.

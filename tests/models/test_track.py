@@ -7,8 +7,8 @@ from scipy import linalg, stats
 from support import ROOT, assert_agrees, assert_mean, outside_data
 
 import companion as cp
+from companion.chapters.simulation.track import simulate_track
 from companion.inference.diagnostics import estimate
-from companion.simulation.track import simulate_track
 
 # Two areas of one segment each, with missed inspections and a missing section.
 SMALL = pd.read_csv(ROOT / "tests/references/track_small_simulated.csv")

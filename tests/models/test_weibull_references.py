@@ -8,7 +8,7 @@ from support import assert_agrees, assert_mean, outside_data
 
 import companion as cp
 from companion.chapters import machine_tools as paper
-from companion.chapters.files import public_data
+from companion.datasets import public_data
 from companion.inference.diagnostics import estimate
 
 

@@ -37,9 +37,9 @@ def as_released(task, folder):
 def write_notebooks():
     """Write each notebook that a user may hold, with any file that it reads, but run none."""
     from command.foreign import write
+    from companion.chapters.students import write_all
 
     from companion.chapters import CHAPTERS
-    from companion.chapters.students import write_all
     from companion.command import main, run
 
     def prepare(chapter, parameters, out, with_paper):

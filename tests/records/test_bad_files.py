@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import companion as cp
-from companion.records import limits
+from companion.records.reading import limits
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from companion.forecast import PowerLaw
+from companion.forecasts.hazard import PowerLaw
 from companion.inference.likelihood import BLOCK_CELLS
 from companion.kernels.mixture import Mixture, mixture_hazard
 from companion.kernels.predictive import Groups

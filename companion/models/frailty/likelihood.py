@@ -1,15 +1,15 @@
 """Likelihoods under a frailty fit, for comparing models."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Generic
 
 import numpy as np
 import pandas as pd
 
 from companion.inference.approximation import Approximation
-from companion.inference.fit import Fit
+from companion.inference.draws import Draws
 from companion.inference.likelihood import BLOCK_CELLS, mean_of, total
 from companion.kernels.frailty import NONE, PER_GROUP, PER_UNIT
 from companion.kernels.predictive import (
@@ -23,13 +23,15 @@ from companion.kernels.priors import unpack_rows
 from companion.models.frailty.concentration import draw_concentration
 from companion.models.frailty.fleet import groups_of, no_groups
 from companion.models.frailty.problem import Problem
+from companion.models.hazard import Failures
 from companion.models.prior_table import coordinates
+from companion.records.questions import one_by_one
 
 _HELD_OUT_REPEATS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class _Draws:
+class _Scaled:
     """Draws in the sampler's units.
 
     ``log_rates`` are the fit's own, too large to copy, and need ``shift`` added. They have one
@@ -44,47 +46,50 @@ class _Draws:
 
 
 @dataclass(frozen=True, eq=False)
-class FrailtyLikelihood:
+class FrailtyLikelihood(Generic[Failures]):
     """The :class:`~companion.inference.likelihood.Likelihood` of a frailty model."""
 
-    fit: Fit
+    records: Failures
+    draws: Draws
     problem: Problem
+    base: tuple[np.ndarray, np.ndarray]  # draws of its log mean and relative variance
+    spells_of: Callable[[Failures], np.ndarray]
 
     @cached_property
     def units(self) -> pd.Index:
         """The labels of the units that can be left out."""
-        return self.fit.records._one_by_one().units
+        return one_by_one(self.records).units
 
     def of_draws(self) -> np.ndarray:
         """Return the log likelihood given every unit's rate, under each draw."""
-        return total(_given_rates(self.problem, self._draws))
+        return total(_given_rates(self.problem, self._scaled))
 
     def at_mean(self, rows: np.ndarray) -> float:
         """Return the log likelihood at the mean shape, effects and log rates."""
         names = ("parameters", "log_rates", "shift")
-        means: dict = {name: mean_of(getattr(self._draws, name), rows) for name in names}
-        return float(total(_given_rates(self.problem, replace(self._draws, **means)))[0])
+        means: dict = {name: mean_of(getattr(self._scaled, name), rows) for name in names}
+        return float(total(_given_rates(self.problem, replace(self._scaled, **means)))[0])
 
     def left_out(self) -> Iterator[np.ndarray]:
         """Yield each unit's log likelihood given the other units' rates."""
-        return _integrated(self._rescaled(self.fit.records._one_by_one()), self._draws)
+        return _integrated(self._rescaled(one_by_one(self.records)), self._scaled)
 
-    def of_new(self, records: Any) -> np.ndarray:
+    def of_new(self, records: Failures) -> np.ndarray:
         """Return the joint log likelihood of new units under each draw."""
-        problem = self._rescaled(self.fit.model._as_sampled(records))
-        rng = self.fit._generator("held out")
+        problem = self._rescaled(records if self.problem.frailty == NONE else one_by_one(records))
+        rng = self.draws.generator("held out")
         repeats = _HELD_OUT_REPEATS if problem.frailty == PER_GROUP else 1
-        estimates = [_joint(rng, problem, self._draws) for _ in range(repeats)]
+        estimates = [_joint(rng, problem, self._scaled) for _ in range(repeats)]
         return np.logaddexp.reduce(estimates, axis=0) - np.log(repeats)
 
     def log_evidence_weights(self, size: int) -> np.ndarray:
         """Weigh proposals from a t distribution around the posterior. All rates are integrated."""
-        rng, priors = self.fit._generator("evidence"), self.problem.priors
-        around = Approximation.of_draws(coordinates(priors, self._draws.parameters))
+        rng, priors = self.draws.generator("evidence"), self.problem.priors
+        around = Approximation.of_draws(coordinates(priors, self._scaled.parameters))
         points, log_proposal = around.propose(rng, size)
         parameters, log_prior = unpack_rows(priors, points)
         concentration = draw_concentration(rng, self.problem.concentration, 1, np.ones(size))
-        proposed = _Draws(
+        proposed = _Scaled(
             parameters, parameters[:, -2:-1], np.zeros(size), concentration, no_groups(size)
         )
         with np.errstate(invalid="ignore"):
@@ -92,25 +97,25 @@ class FrailtyLikelihood:
         # A proposal far enough out to overflow has no likelihood to speak of.
         return np.where(weights < np.inf, weights, -np.inf)
 
-    def _rescaled(self, records: Any) -> Problem:
+    def _rescaled(self, records: Failures) -> Problem:
         """Put other records in this fit's units."""
         spells, design = self.problem.scaling.apply(
-            self.fit.model._spells(records), records.covariates.design
+            self.spells_of(records), records.covariates.design
         )
         return replace(self.problem, spells=spells, design=design)
 
     @cached_property
-    def _draws(self) -> _Draws:
-        fit, scaling = self.fit, self.problem.scaling
-        shape, effects = fit._flat("shape"), fit._effects()
-        log_mean, variance = fit.model._base(fit)
+    def _scaled(self) -> _Scaled:
+        draws, scaling = self.draws, self.problem.scaling
+        shape, effects = draws["shape"], draws.effects
+        log_mean, variance = self.base
         shift = scaling.shift(shape, effects)
         parameters = np.column_stack([shape, effects * scaling.spread, log_mean + shift, variance])
-        log_rates = fit._flat("log_rate").reshape(len(shape), -1)
+        log_rates = draws["log_rate"].reshape(len(shape), -1)
         concentration, groups = np.ones(len(shape)), no_groups(len(shape))
         if self.problem.frailty == PER_GROUP:
-            concentration, groups = fit._flat("concentration"), groups_of(log_rates, shift)
-        return _Draws(parameters, log_rates, shift, concentration, groups)
+            concentration, groups = draws["concentration"], groups_of(log_rates, shift)
+        return _Scaled(parameters, log_rates, shift, concentration, groups)
 
 
 def _blocks(
@@ -128,12 +133,12 @@ def _blocks(
         yield part, np.add(rates, shift[:, None], order="C")
 
 
-def _given_rates(problem: Problem, draws: _Draws) -> Iterator[np.ndarray]:
+def _given_rates(problem: Problem, draws: _Scaled) -> Iterator[np.ndarray]:
     for units, rates in _blocks(problem, draws.log_rates, draws.shift):
         yield unit_log_likelihoods(units, draws.parameters, rates)
 
 
-def _integrated(problem: Problem, draws: _Draws) -> Iterator[np.ndarray]:
+def _integrated(problem: Problem, draws: _Scaled) -> Iterator[np.ndarray]:
     if problem.frailty == NONE:
         yield from _given_rates(problem, draws)
         return
@@ -145,7 +150,7 @@ def _integrated(problem: Problem, draws: _Draws) -> Iterator[np.ndarray]:
         )
 
 
-def _joint(rng: np.random.Generator, problem: Problem, draws: _Draws) -> np.ndarray:
+def _joint(rng: np.random.Generator, problem: Problem, draws: _Scaled) -> np.ndarray:
     if problem.frailty != PER_GROUP:
         return total(_integrated(problem, draws))
     return sequential_log_likelihood(

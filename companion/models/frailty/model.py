@@ -3,21 +3,22 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
+from typing_extensions import override
 
 from companion.checks import checked_seed, finite, one_of, whole
-from companion.forecast import Forecast, PowerLaw
+from companion.forecasts.hazard import Forecast, Hazard, PowerLaw
 from companion.inference.chains import Sampling
-from companion.inference.fit import Fit, Subject
+from companion.inference.draws import Draws, Variables, dataset
 from companion.kernels.frailty import NONE, PER_GROUP, PER_UNIT
-from companion.models.base import HazardModel, dataset
 from companion.models.frailty.concentration import draw_concentration
 from companion.models.frailty.fleet import Fleet, groups_of
 from companion.models.frailty.likelihood import FrailtyLikelihood
 from companion.models.frailty.problem import Problem
 from companion.models.frailty.sampler import sample
+from companion.models.hazard import Failures, HazardModel, Subject
 from companion.models.prior_table import prior_table, row
 from companion.models.scaling import Scaling
 from companion.priors import (
@@ -31,6 +32,8 @@ from companion.priors import (
     draw_signed,
     effect_priors,
 )
+from companion.records.base import position
+from companion.records.questions import one_by_one
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -42,7 +45,7 @@ _FRAILTIES = {"none": NONE, "gamma": PER_UNIT, "dirichlet": PER_GROUP}
 
 
 @dataclass(frozen=True, repr=False)
-class FrailtyModel(HazardModel):
+class FrailtyModel(HazardModel[Failures]):
     """A power-law hazard whose rate may differ between units."""
 
     frailty: str = "none"
@@ -114,7 +117,7 @@ class FrailtyModel(HazardModel):
         linear = np.zeros(size)
         for prior, value in zip(effects, values.values(), strict=True):
             linear += value * draw_signed(rng, prior or 0.0, size)
-        forecast: Forecast = PowerLaw(shape, draw_logs(rng, self.rate, size) + linear)
+        forecast: Hazard = PowerLaw(shape, draw_logs(rng, self.rate, size) + linear)
         if self.frailty != "none":
             log_mean, variance = self._given_base(size)
             fleet = Fleet(shape, log_mean + linear, variance)
@@ -125,22 +128,22 @@ class FrailtyModel(HazardModel):
         return replace(forecast, notes=("No data was used: the result rests on the prior.",))
 
     @abstractmethod
-    def _spells(self, records: Any) -> np.ndarray:
+    def _spells(self, records: Failures) -> np.ndarray:
         """Return a spell for each row, in the user's units."""
 
     @property
     def _concentration(self) -> Prior:
         return CONCENTRATION if self.concentration is None else self.concentration
 
-    def _as_sampled(self, records: Any) -> Any:
+    def _as_sampled(self, records: Failures) -> Failures:
         """Like units in one row each need a rate of their own under a frailty."""
-        return records if self.frailty == "none" else records._one_by_one()
+        return records if self.frailty == "none" else one_by_one(records)
 
-    def _scaling(self, records: Any) -> Scaling:
+    def _scaling(self, records: Failures) -> Scaling:
         """Choose the sampler's units, which also place the default priors."""
         return Scaling.of(self._spells(records), records.covariates.design)
 
-    def _problem(self, records: Any) -> Problem:
+    def _problem(self, records: Failures) -> Problem:
         records = self._as_sampled(records)
         spells, design = self._spells(records), records.covariates.design
         scaling = self._scaling(records)
@@ -156,14 +159,15 @@ class FrailtyModel(HazardModel):
             frailty, scaling, *scaling.apply(spells, design), priors, self._concentration
         )
 
-    def _sample(self, records: Any, sampling: Sampling) -> "xr.Dataset":
+    @override
+    def sample(self, records: Failures, sampling: Sampling) -> "xr.Dataset":
         problem = self._problem(records)
         kept = sample(problem, sampling)
         parameters = kept["parameters"]
         shape, effects = parameters[..., 0], parameters[..., 1:-2] / problem.scaling.spread
         shift = problem.scaling.shift(shape, effects)
         log_mean = parameters[..., -2] - shift
-        variables: dict = {"shape": ((), shape)}
+        variables: Variables = {"shape": ((), shape)}
         if records.covariates.names:
             variables["effects"] = (("covariate",), effects)
         if self.frailty == "none":
@@ -187,31 +191,35 @@ class FrailtyModel(HazardModel):
         shape, rate = self.rate.shape, self.rate.rate
         return np.full(size, np.log(shape) - np.log(rate)), np.full(size, 1 / shape)
 
-    def _base(self, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
+    def _base(self, draws: Draws) -> tuple[np.ndarray, np.ndarray]:
         """Return draws of the base distribution's log mean and relative variance."""
-        size = fit.posterior["shape"].size
+        size = draws.posterior["shape"].size
         if self.frailty == "none":
-            return fit._flat("log_rate"), np.ones(size)
+            return draws["log_rate"], np.ones(size)
         if self.rate is None:
-            return fit._flat("log_mean_rate"), fit._flat("frailty_variance")
+            return draws["log_mean_rate"], draws["frailty_variance"]
         return self._given_base(size)
 
-    def _forecast(self, fit: Fit, subject: Subject) -> Forecast:
-        shape, linear = fit._flat("shape"), fit._effects() @ subject.design + subject.log_exposure
+    @override
+    def hazard(self, records: Failures, draws: Draws, subject: Subject) -> Hazard:
+        shape, linear = draws["shape"], draws.effects @ subject.design + subject.log_exposure
         if self.frailty == "none":
-            return PowerLaw(shape, fit._flat("log_rate") + linear)
+            return PowerLaw(shape, draws["log_rate"] + linear)
         if subject.unit is not None:
-            column = self._as_sampled(fit.records)._position(subject.unit)
-            return PowerLaw(shape, fit._flat("log_rate")[:, column] + linear)
-        log_mean, variance = self._base(fit)
+            column = position(self._as_sampled(records), subject.unit)
+            return PowerLaw(shape, draws["log_rate"][:, column] + linear)
+        log_mean, variance = self._base(draws)
         fleet = Fleet(shape, log_mean + linear, variance)
         if self.frailty == "dirichlet":
-            groups = groups_of(fit._flat("log_rate"), linear)
-            fleet = replace(fleet, concentration=fit._flat("concentration"), groups=groups)
-        return self._new_unit(fit._generator("new unit"), fleet, subject.keeps_rate)
+            groups = groups_of(draws["log_rate"], linear)
+            fleet = replace(fleet, concentration=draws["concentration"], groups=groups)
+        return self._new_unit(draws.generator("new unit"), fleet, subject.keeps_rate)
 
-    def _new_unit(self, rng: np.random.Generator, fleet: Fleet, keeps_rate: bool) -> Forecast:
+    def _new_unit(self, rng: np.random.Generator, fleet: Fleet, keeps_rate: bool) -> Hazard:
         return fleet.one_rate(rng) if keeps_rate else fleet.mixed(rng)
 
-    def _likelihood(self, fit: Fit) -> FrailtyLikelihood:
-        return FrailtyLikelihood(fit, self._problem(fit.records))
+    @override
+    def likelihood(self, records: Failures, draws: Draws) -> FrailtyLikelihood:
+        return FrailtyLikelihood(
+            records, draws, self._problem(records), self._base(draws), self._spells
+        )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from companion.inference.chains import Draws, Sampling
+from companion.inference.chains import Sampling, Stored
 from companion.inference.slicing import SliceChain, on_rows, run_tuned
 from companion.kernels import LANES, loads
 from companion.kernels.frailty import (
@@ -25,7 +25,7 @@ from companion.models.scaling import is_window, log_midpoints
 _STARTING_GROUPS = 6
 
 
-def sample(problem: Problem, sampling: Sampling) -> Draws:
+def sample(problem: Problem, sampling: Sampling) -> Stored:
     """Return draws of the parameters, the units' log rates, the groups and the concentration."""
     frailty, priors, units = problem.frailty, problem.priors, len(problem.events)
     *generators, afterwards = sampling.generators()

@@ -3,14 +3,15 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from typing_extensions import override
 
-from companion.forecast import MOSTLY_UNSEEN, Forecast
+from companion.forecasts.hazard import MOSTLY_UNSEEN, Hazard
 from companion.kernels.bridge import bridge_shares, free_paths
 from companion.models.gamma_process.guess import Guess, clock
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Baseline(Forecast):
+class Baseline(Hazard):
     """A path is known at ``ends``. Between them it is a gamma bridge, and beyond them the prior.
 
     The prior shape up to an age is exp(``log_mass``) × clock^``shape``, and the prior rate is
@@ -53,7 +54,8 @@ class Baseline(Forecast):
             self.log_mass[:, None] + self.shape[:, None] * np.log(clock(self.guess, times))
         )
 
-    def _final_rate(self) -> np.ndarray:
+    @override
+    def final_rate(self) -> np.ndarray:
         far = self.ends[-1] * np.array([1e20, 1e40])
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
             early, late = (self._failures(far) / far).T
@@ -63,15 +65,18 @@ class Baseline(Forecast):
     def _rough_survival(self, times: np.ndarray) -> np.ndarray:
         return np.exp(-self.expected_failures(times))
 
-    def _plus(self, other: Forecast) -> "Baseline | None":
+    @override
+    def plus(self, other: Hazard) -> "Baseline | None":
         if isinstance(other, Baseline) and np.shares_memory(self.at_ends, other.at_ends):
             return replace(self, linear=np.logaddexp(self.linear, other.linear))
         return None
 
-    def _corners(self) -> np.ndarray:
+    @override
+    def corners(self) -> np.ndarray:
         return self.ends[1:]
 
-    def _caution_at(self, age: float, name: str) -> str | None:
+    @override
+    def caution_at(self, age: float, name: str) -> str | None:
         cell = self.ends.searchsorted(age) - 1
         if cell >= len(self.watched) or not self.watched[cell]:
             return (

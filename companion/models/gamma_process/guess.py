@@ -9,7 +9,7 @@ import numpy as np
 
 from companion.records.counts import Counts
 
-Guess = Callable[[Any], Any]
+Guess = Callable[[Any], Any]  # the user's, which may take an array or one number
 
 _LOG_MARGIN = 7.0  # beyond the records' ages, within which the table is dense
 _LOG_STEP = 0.004
@@ -45,7 +45,7 @@ class TabulatedGuess:
             trial = (sound + unsound) // 2
         return cls(ages[:sound], np.maximum.accumulate(clock(guess, ages[:sound])))
 
-    def __call__(self, ages: Any) -> np.ndarray:
+    def __call__(self, ages: np.ndarray) -> np.ndarray:
         """Return the rise since age 0. It is not a number where the guess was not."""
         cell = (self.ages.searchsorted(ages, "right") - 1).clip(0, len(self.ages) - 2)
         (start, stop), (low, high) = (

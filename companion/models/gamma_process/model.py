@@ -1,20 +1,22 @@
 """A gamma-process baseline with proportional intensities."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
+from typing_extensions import override
 
 from companion.checks import DataError
 from companion.inference.chains import Sampling
-from companion.inference.fit import Fit, Subject
+from companion.inference.draws import Draws, Variables, dataset
+from companion.inference.interface import Description
 from companion.inference.slicing import SliceChain, on_rows, run_tuned
 from companion.kernels.gamma_process import ROW, Data, Kept, State, advance, log_posterior
-from companion.models.base import HazardModel, dataset
 from companion.models.gamma_process.baseline import Baseline
 from companion.models.gamma_process.guess import Guess, TabulatedGuess, clock
 from companion.models.gamma_process.likelihood import CountLikelihood
+from companion.models.hazard import HazardModel, Subject
 from companion.models.power_law import count_spells
 from companion.models.prior_table import approximate, log_normal, prior_table, row
 from companion.models.scaling import Scaling
@@ -37,7 +39,7 @@ _MOST_FAILURES = 5_000_000
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class GammaProcess(HazardModel):
+class GammaProcess(HazardModel[Counts]):
     """Failures under minimal repair, with a baseline that may take any rising form.
 
     A unit's mean count is its exposure × exp(effects · z) × the rise of the baseline. The
@@ -78,7 +80,7 @@ class GammaProcess(HazardModel):
     confidence: Prior | None = None
     effects: EffectPriors = None
 
-    _records = Counts
+    takes = Counts
 
     def __post_init__(self) -> None:
         if self.guess is not None and not callable(self.guess):
@@ -87,6 +89,24 @@ class GammaProcess(HazardModel):
             )
         check_prior("confidence", self.confidence)
         object.__setattr__(self, "effects", checked_effects(self.effects))
+
+    @override
+    def describe(self, records: Counts) -> Description:
+        import xarray as xr
+
+        description = super().describe(records)
+        if self.guess is None:
+            return description
+        guess = TabulatedGuess.of(self.guess, records)
+        table = xr.Dataset({"guess": ("age", guess.rises)}, {"age": guess.ages})
+        return Description(description.plain, table)
+
+    @classmethod
+    @override
+    def restore(cls, arguments: dict[str, Any], table: "xr.Dataset | None") -> Self:
+        if table is not None:
+            arguments["guess"] = TabulatedGuess(table["age"].values, table["guess"].values)
+        return cls(**arguments)
 
     def _scaling(self, records: Counts) -> Scaling:
         """Choose the units on the guess's clock, where the guess has shape 1 and rate 1."""
@@ -97,7 +117,8 @@ class GammaProcess(HazardModel):
         spells["log_stop"] = spells["log_upper"] = log_stop
         return Scaling.of(spells, records.covariates.design)
 
-    def _sample(self, records: Counts, sampling: Sampling) -> "xr.Dataset":
+    @override
+    def sample(self, records: Counts, sampling: Sampling) -> "xr.Dataset":
         cells = Cells.of(records)
         ticks = _ticks(self.guess, records, cells)
         scaling, fixed = self._scaling(records), None if self.guess is None else 1.0
@@ -123,9 +144,9 @@ class GammaProcess(HazardModel):
         variables["baseline"] = (("time",), kept["baseline"])
         return dataset(variables, covariate=records.covariates.names, time=cells.ends[1:])
 
-    def _in_users_units(self, parameters: np.ndarray, scaling: Scaling) -> dict:
+    def _in_users_units(self, parameters: np.ndarray, scaling: Scaling) -> Variables:
         shape, effects = parameters[..., 0], parameters[..., 1:-2] / scaling.spread
-        variables: dict = {"effects": (("covariate",), effects)} if effects.size else {}
+        variables: Variables = {"effects": (("covariate",), effects)} if effects.size else {}
         if self.guess is None:
             variables["shape"] = ((), shape)
             variables["log_rate"] = ((), parameters[..., -2] - scaling.shift(shape, effects))
@@ -136,36 +157,40 @@ class GammaProcess(HazardModel):
             variables["log_confidence"] = ((), np.log(parameters[..., -1]))
         return variables
 
-    def _baseline(self, fit: Fit, centre: np.ndarray) -> Baseline:
-        cells, at_ends = Cells.of(fit.records), fit._flat("baseline")
+    def _baseline(self, records: Counts, draws: Draws, centre: np.ndarray) -> Baseline:
+        cells, at_ends = Cells.of(records), draws["baseline"]
         ones = np.ones(len(at_ends))
         shape, log_rate = ones, 0 * ones
         if self.guess is None:
-            shape, log_rate = fit._flat("shape"), fit._flat("log_rate")
+            shape, log_rate = draws["shape"], draws["log_rate"]
         if isinstance(self.confidence, Distribution | None):
-            log_confidence = fit._flat("log_confidence")
+            log_confidence = draws["log_confidence"]
         else:
             log_confidence = np.log(self.confidence) * ones
         return Baseline(
             ends=cells.ends,
-            watched=cells.watched(fit.records.exposure) > 0,
+            watched=cells.watched(records.exposure) > 0,
             at_ends=at_ends,
-            guess=None if self.guess is None else TabulatedGuess.of(self.guess, fit.records),
+            guess=None if self.guess is None else TabulatedGuess.of(self.guess, records),
             shape=shape,
             log_mass=log_confidence + log_rate,
-            log_confidence=log_confidence - fit._effects() @ centre,
+            log_confidence=log_confidence - draws.effects @ centre,
             linear=0 * ones,
-            key=fit._generator("bridge").integers(2**64, dtype=np.uint64),
+            key=draws.generator("bridge").integers(2**64, dtype=np.uint64),
         )
 
-    def _forecast(self, fit: Fit, subject: Subject) -> Baseline:
-        centre = self._scaling(fit.records).centre
-        linear = fit._effects() @ (subject.design - centre) + subject.log_exposure
-        return replace(self._baseline(fit, centre), linear=linear)
+    @override
+    def hazard(self, records: Counts, draws: Draws, subject: Subject) -> Baseline:
+        centre = self._scaling(records).centre
+        linear = draws.effects @ (subject.design - centre) + subject.log_exposure
+        return replace(self._baseline(records, draws, centre), linear=linear)
 
-    def _likelihood(self, fit: Fit) -> CountLikelihood:
-        centre = self._scaling(fit.records).centre
-        return CountLikelihood(fit.records, self._baseline(fit, centre), fit._effects(), centre)
+    @override
+    def likelihood(self, records: Counts, draws: Draws) -> CountLikelihood:
+        centre = self._scaling(records).centre
+        return CountLikelihood(
+            records, self._baseline(records, draws, centre), draws.effects, centre
+        )
 
 
 def _ticks(guess: Guess | None, records: Counts, cells: Cells) -> np.ndarray:

@@ -1,8 +1,7 @@
 """The intervals on which the hazard is constant, and the time that lives spend in each."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from companion.checks import DataError, whole
 from companion.models.prior_table import LOG_SHAPE_SD
@@ -14,7 +13,7 @@ _MOST_CELLS = 1000
 _SHAPES = 2 * 2 ** (np.arange(21) / 4)  # from 2 to 64
 
 
-def checked_grid(grid: Any) -> Grid:
+def checked_grid(grid: ArrayLike | None) -> Grid:
     """Check a number of intervals, or their ends, and freeze it. The ends begin at 0."""
     if grid is None:
         return None

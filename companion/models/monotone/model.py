@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
+from typing_extensions import override
 
 from companion.checks import one_of
 from companion.inference.chains import Sampling
-from companion.inference.fit import Fit, Subject
-from companion.models.base import HazardModel, dataset
+from companion.inference.draws import Draws, Variables, dataset
+from companion.models.hazard import HazardModel, Subject
 from companion.models.monotone.grid import checked_grid, grid_ends, steepness
 from companion.models.monotone.sampler import STEP, sample
 from companion.models.monotone.steps import StepLikelihood, Steps
@@ -28,7 +30,7 @@ _LEAST_PACE = 0.02  # of even steps, so that no age is ruled out for a rise
 
 
 @dataclass(frozen=True, repr=False)
-class MonotoneHazard(HazardModel):
+class MonotoneHazard(HazardModel[Lifetimes]):
     """Lives whose hazard has a known trend, but no assumed form.
 
     The hazard is constant on each interval (grid[j − 1], grid[j]], and changes between them by
@@ -66,11 +68,11 @@ class MonotoneHazard(HazardModel):
 
     trend: str = "increasing"
     _: KW_ONLY
-    grid: Any = None
+    grid: int | ArrayLike | None = None
     increments: Gamma | Sequence[Gamma] | None = None
     effects: EffectPriors = None
 
-    _records = Lifetimes
+    takes = Lifetimes
 
     def __post_init__(self) -> None:
         one_of("trend", self.trend, ["increasing", "decreasing", "bathtub"])
@@ -117,8 +119,9 @@ class MonotoneHazard(HazardModel):
         steps["shape"], steps["rate"] = [p.shape for p in each], [p.rate for p in each]
         return np.roll(steps, 1) if self.trend == "decreasing" else steps
 
-    def _sample(self, records: Lifetimes, sampling: Sampling) -> "xr.Dataset":
-        ends, scaling = grid_ends(self.grid, records), self._scaling(records)
+    @override
+    def sample(self, records: Lifetimes, sampling: Sampling) -> "xr.Dataset":
+        ends, scaling = grid_ends(checked_grid(self.grid), records), self._scaling(records)
         effects = effect_priors(self.effects, records.covariates.names)
         # With a shape and a rate of 1, the table's log level is the shift to the sampler's units.
         priors = prior_table(scaling, 1.0, effects, 1.0, row(1.0), accelerated=False)
@@ -127,7 +130,7 @@ class MonotoneHazard(HazardModel):
         kept = sample(records, ends, self.trend, scaling, unit, priors, steps, sampling)
         drawn = kept["parameters"][..., 1:-2] / scaling.spread
         log_factor = drawn @ (self._origin(scaling) - scaling.centre) - scaling.log_time
-        variables: dict = {"effects": (("covariate",), drawn)} if drawn.size else {}
+        variables: Variables = {"effects": (("covariate",), drawn)} if drawn.size else {}
         if self.trend == "bathtub":
             variables["turning_point"] = ((), (ends[:-1] + ends[1:])[kept["turn"].astype(int)] / 2)
         variables["hazard"] = (("interval",), kept["hazard"] * np.exp(log_factor)[..., None])
@@ -137,14 +140,16 @@ class MonotoneHazard(HazardModel):
         """Return the covariates that the posterior's ``hazard`` is for."""
         return scaling.centre * (self.increments is None)
 
-    def _forecast(self, fit: Fit, subject: Subject) -> Steps:
-        offset = subject.design - self._origin(self._scaling(fit.records))
-        risk = np.exp(fit._effects() @ offset + subject.log_exposure)
-        ends = np.append(0, fit.posterior["interval"])
-        return Steps(ends, fit._flat("hazard") * risk[:, None], _warns=True)
+    @override
+    def hazard(self, records: Lifetimes, draws: Draws, subject: Subject) -> Steps:
+        offset = subject.design - self._origin(self._scaling(records))
+        risk = np.exp(draws.effects @ offset + subject.log_exposure)
+        ends = np.append(0, draws.posterior["interval"])
+        return Steps(ends, draws["hazard"] * risk[:, None])
 
-    def _likelihood(self, fit: Fit) -> StepLikelihood:
-        centre = self._scaling(fit.records).centre
+    @override
+    def likelihood(self, records: Lifetimes, draws: Draws) -> StepLikelihood:
+        centre = self._scaling(records).centre
         return StepLikelihood(
-            fit.records, self._forecast(fit, Subject(centre)), fit._effects(), centre
+            records, self.hazard(records, draws, Subject(centre)).quiet(), draws.effects, centre
         )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from companion.inference.approximation import Approximation
-from companion.inference.chains import Draws, Sampling
+from companion.inference.chains import Sampling, Stored
 from companion.inference.slicing import SliceChain, run_tuned
 from companion.kernels import LANES, trading
 from companion.kernels.monotone import Data, Kept, State, advance
@@ -24,7 +24,7 @@ def sample(
     priors: np.ndarray,
     steps: np.ndarray,
     sampling: Sampling,
-) -> Draws:
+) -> Stored:
     """Return draws of the parameters, the turning cell, and the hazard per ``time_unit``."""
     design, setting = np.unique(lives.covariates.design, axis=0, return_inverse=True)
     setting, cells = setting.ravel(), len(ends) - 1
@@ -40,7 +40,9 @@ def sample(
 
     free = int((priors["family"] != FIXED).sum())
     # On standardised covariates, an effect's variance is about one over the number of failures.
-    approximation = Approximation.of(np.zeros(free), np.eye(free) * 4 / (lives._failures() + 4))
+    approximation = Approximation.of(
+        np.zeros(free), np.eye(free) * 4 / (int(lives.count @ lives.failed) + 4)
+    )
     shapes = {"parameters": priors.shape, "hazard": (cells,), "turn": ()}
     chains = []
     for rng in sampling.generators()[:-1]:

@@ -1,33 +1,56 @@
 """Draws of a hazard that is constant on each interval, and the lives' likelihood under them."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+from typing_extensions import override
 
-from companion.forecast import Forecast
+from companion.checks import DataWarning
+from companion.forecasts.hazard import Hazard
 from companion.inference.likelihood import mean_of, no_evidence, summed_by_unit, total
 from companion.models.monotone.grid import cell_of
 from companion.records.lifetimes import Lifetimes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Steps(Forecast):
+class Steps(Hazard):
     """Past the last end, the hazard stays at its last value."""
 
     ends: np.ndarray
     rates: np.ndarray  # draws × intervals
+    warns: bool = True  # of ages beyond the records, where the model has no form to go by
+
+    def _checked(self, times: ArrayLike) -> np.ndarray:
+        ages = super()._checked(times)
+        if self.warns and ages.max(initial=0) > self.observed_until * (1 + 1e-9):
+            warnings.warn(
+                f"Age {ages.max():g} is past the last observation, at {self.observed_until:g}. "
+                "The records say nothing of the hazard there.",
+                DataWarning,
+                stacklevel=3,
+            )
+        return ages
+
+    @override
+    def quiet(self) -> Self:
+        return replace(self, warns=False) if self.warns else self
 
     def _hazard(self, times: np.ndarray) -> np.ndarray:
         cell = cell_of(self.ends, times)
         at_ends = np.pad(np.cumsum(self.rates * np.diff(self.ends), axis=1), ((0, 0), (1, 0)))
         return at_ends[:, cell] + self.rates[:, cell] * (times - self.ends[cell])
 
-    def _final_rate(self) -> np.ndarray:
+    @override
+    def final_rate(self) -> np.ndarray:
         return self.rates[:, -1]
 
-    def _corners(self) -> np.ndarray:
+    @override
+    def corners(self) -> np.ndarray:
         return self.ends[1:]
 
 
@@ -43,7 +66,7 @@ class StepLikelihood:
     @property
     def units(self) -> pd.Index:
         """The labels of the units that can be left out."""
-        return self.records._one_by_one().units
+        return self.records.one_by_one().units
 
     def of_draws(self) -> np.ndarray:
         """Return the log likelihood of all the records under each draw."""
@@ -57,7 +80,7 @@ class StepLikelihood:
 
     def left_out(self) -> Iterator[np.ndarray]:
         """Yield each unit's log likelihood."""
-        return self._blocks(self.records._one_by_one())
+        return self._blocks(self.records.one_by_one())
 
     def of_new(self, records: Lifetimes) -> np.ndarray:
         """Return the joint log likelihood of new units under each draw."""
@@ -72,7 +95,7 @@ class StepLikelihood:
             time, upper, failed = lives.time[rows], lives.time_upper[rows], lives.failed[rows]
             risk = np.exp(self.effects @ (lives.covariates.design[rows] - self.centre).T)
             ages = (lives.entry[rows], time, np.where(failed, upper, time))
-            entered, seen, ended = (risk * self.baseline._hazard(age) for age in ages)
+            entered, seen, ended = (risk * self.baseline.cumulative_hazard(age) for age in ages)
             rate = risk * self.baseline.rates[:, cell_of(self.baseline.ends, time)]
             failing = np.where(time == upper, rate, -np.expm1(seen - ended))
             with np.errstate(divide="ignore"):

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from companion.forecasts.track import TrackForecast, marked
 from companion.inference.likelihood import BLOCK_CELLS, mean_of, no_evidence, total
 from companion.records.inspections import Inspections
-from companion.track_forecast import TrackForecast
 
 _RUN = ["state", "section", "tampings"]
 _LOG_NORM = 0.5 * np.log(2 * np.pi)
@@ -48,7 +48,7 @@ class TrackLikelihood:
 
     def of_new(self, records: Inspections) -> np.ndarray:
         """Return the joint log likelihood of further inspections of the same sections."""
-        self.draws._marked("The new records", list(records.units))
+        marked(self.draws, "The new records", list(records.units))
         return self._summed(_runs(self._rows(records)))
 
     def log_evidence_weights(self, size: int) -> np.ndarray:

@@ -1,25 +1,27 @@
 """The hierarchical model of track geometry."""
 
-from collections.abc import Hashable, Mapping
-from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from typing_extensions import override
 
 from companion.checks import finite, listed, one_of
+from companion.forecasts.track import TrackForecast
 from companion.inference.chains import Sampling
-from companion.inference.fit import Fit
+from companion.inference.draws import Draws, Variables, dataset
+from companion.inference.interface import Question
 from companion.kernels.priors import PRIOR
 from companion.kernels.track import DISTURBANCE_VARIANCE, NOISE
-from companion.models.base import Model, dataset
+from companion.models.base import Model
 from companion.models.prior_table import log_normal, row
 from companion.models.track.layout import Layout
 from companion.models.track.likelihood import TrackLikelihood
 from companion.models.track.sampler import sample
 from companion.priors import Prior, check_prior
-from companion.records.inspections import Inspections
-from companion.track_forecast import TrackForecast
+from companion.records.base import position
+from companion.records.inspections import Inspections, latest
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -30,7 +32,7 @@ _LOG_DISTURBANCE_VARIANCE_SD = 1.5
 
 
 @dataclass(frozen=True, repr=False)
-class TrackGeometry(Model):
+class TrackGeometry(Model[Inspections, TrackForecast]):
     """Track whose roughness rises in line with traffic, and is reset by tamping.
 
     An inspection reads initial × (1 + disturbance)^tampings + rate × tonnage, plus normal noise.
@@ -77,7 +79,7 @@ class TrackGeometry(Model):
     disturbance_variance: Prior | None = None
     disturbance: float | None = None
 
-    _records = Inspections
+    takes = Inspections
 
     def __post_init__(self) -> None:
         one_of("spatial", self.spatial, ["rw1", "rw2", "none"])
@@ -95,7 +97,8 @@ class TrackGeometry(Model):
         given = self.spatial_variance
         return given if isinstance(given, tuple) and len(given) == 2 else (given, given)
 
-    def _sample(self, records: Inspections, sampling: Sampling) -> "xr.Dataset":
+    @override
+    def sample(self, records: Inspections, sampling: Sampling) -> "xr.Dataset":
         layout = Layout(records, self.spatial)
         areas, segments = layout.labels("area"), layout.labels("segment")
         given = [
@@ -119,7 +122,7 @@ class TrackGeometry(Model):
         )
         kept = sample(layout, priors, typical, fixed, sampling)
         levels, means, fields = kept["levels"], kept["means"], kept["fields"]
-        variables = {
+        variables: Variables = {
             "initial_mean": (("renewed", "segment"), means[:, :, 0]),
             "rate_mean": (("renewed", "segment"), means[:, :, 1]),
             "disturbance": (("segment",), levels[..., len(priors) :]),
@@ -134,39 +137,32 @@ class TrackGeometry(Model):
             variables, renewed=[False, True], segment=segments, area=areas, unit=records.units
         )
 
-    def _answer(
-        self,
-        fit: Fit,
-        unit: Hashable | None,
-        covariates: Mapping[str, Any] | None,
-        keeps_rate: bool,
-        exposure: float,
-    ) -> TrackForecast:
-        if covariates or keeps_rate or exposure != 1:
+    @override
+    def answer(self, records: Inspections, draws: Draws, question: Question) -> TrackForecast:
+        if question.covariates or question.keeps_rate or question.exposure != 1:
             raise ValueError("A track forecast is of the sections in the records. Give only unit.")
-        records = fit.records
-        place = None if unit is None else records._position(unit)
-        return self._draws(
-            fit,
-            slice(None) if place is None else slice(place, place + 1),
-            (*_gaps(records), *fit._cautions()),
+        place = None if question.unit is None else position(records, question.unit)
+        chosen = slice(None) if place is None else slice(place, place + 1)
+        return replace(
+            sections(records, draws, chosen), notes=(*_gaps(records), *question.cautions)
         )
 
-    def _draws(self, fit: Fit, chosen: slice, notes: tuple[str, ...] = ()) -> TrackForecast:
-        records = fit.records
-        codes, latest = Layout(records, "none").sections[chosen], records._latest()[chosen]
-        now = {name: getattr(records, name)[latest] for name in ("renewed", "tampings", "tonnage")}
-        return TrackForecast(
-            sections=pd.DataFrame(now, records.units[chosen].rename("section")),
-            initial=fit._flat("initial")[..., chosen],
-            rate=fit._flat("rate")[..., chosen],
-            disturbance=fit._flat("disturbance")[:, codes["segment"]],
-            noise_sd=np.sqrt(fit._flat("noise_variance"))[:, codes["area"]],
-            notes=notes,
-        )
+    @override
+    def likelihood(self, records: Inspections, draws: Draws) -> TrackLikelihood:
+        return TrackLikelihood(records, sections(records, draws))
 
-    def _likelihood(self, fit: Fit) -> TrackLikelihood:
-        return TrackLikelihood(fit.records, self._draws(fit, slice(None)))
+
+def sections(records: Inspections, draws: Draws, chosen: slice = slice(None)) -> TrackForecast:
+    """Return the bare forecast of some sections, with no notes."""
+    codes, rows = Layout(records, "none").sections[chosen], latest(records)[chosen]
+    now = {name: getattr(records, name)[rows] for name in ("renewed", "tampings", "tonnage")}
+    return TrackForecast(
+        sections=pd.DataFrame(now, records.units[chosen].rename("section")),
+        initial=draws["initial"][..., chosen],
+        rate=draws["rate"][..., chosen],
+        disturbance=draws["disturbance"][:, codes["segment"]],
+        noise_sd=np.sqrt(draws["noise_variance"])[:, codes["area"]],
+    )
 
 
 def _gaps(records: Inspections) -> list[str]:

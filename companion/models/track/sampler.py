@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from companion.inference.chains import Draws, Sampling
+from companion.inference.chains import Sampling, Stored
 from companion.inference.mixing import least_mixed
 from companion.kernels import Sweeps
 from companion.kernels.priors import FIXED
@@ -36,7 +36,7 @@ class _Chain:
         fields = np.dtype((np.float32, (2, *self.data.arrays.rows.shape)))
         return {"levels": self.state.levels.shape, "means": (2, 2, self.segments), "fields": fields}
 
-    def advance(self, sweeps: Sweeps, kept: Draws) -> None:
+    def advance(self, sweeps: Sweeps, kept: Stored) -> None:
         advance(self.rng, self.data, self.state, sweeps, Kept(**kept))
 
 
@@ -46,7 +46,7 @@ def sample(
     typical: np.ndarray,
     disturbance: float | None,
     sampling: Sampling,
-) -> Draws:
+) -> Stored:
     """Return draws of the levels (variances, then disturbances), the means and the fields.
 
     ``typical`` are variances to start near. A disturbance that is given is fixed.
@@ -69,11 +69,11 @@ def sample(
         state = State.of(layout.arrays, np.append(variances, starts))
         chains.append(_Chain(rng, data, state, len(segments)))
 
-    def unbounded(kept: Draws) -> np.ndarray:
+    def unbounded(kept: Stored) -> np.ndarray:
         levels = np.moveaxis(kept["levels"], 2, 0)
         return np.concatenate([np.log(np.maximum(levels[:count], 1e-300)), levels[count:]])
 
-    def retune(kept: Draws) -> None:
+    def retune(kept: Stored) -> None:
         # Within chains, so that their starting points do not count. Rounded, so as to be portable.
         recent = unbounded(kept)[steps > 0, :, kept["levels"].shape[1] // 3 :]
         spread = np.maximum(np.sqrt(recent.var(axis=2).mean(axis=1)), steps[steps > 0] / 8)
@@ -81,7 +81,7 @@ def sample(
         guides[steps > 0, CENTRE] = np.round(8 * recent.mean(axis=(1, 2)) / spread) * spread / 8
         guides[:, BOLDNESS] = np.minimum(guides[:, BOLDNESS] + 0.3, 0.85)
 
-    def watched(kept: Draws) -> np.ndarray:
+    def watched(kept: Stored) -> np.ndarray:
         levels = unbounded(kept)
         return levels[least_mixed(levels, _WATCHED)]
 
@@ -95,7 +95,7 @@ def sample(
     return kept
 
 
-def _borrow(rng: np.random.Generator, kept: Draws, layout: Layout) -> None:
+def _borrow(rng: np.random.Generator, kept: Stored, layout: Layout) -> None:
     """Fill in the states that a segment was never seen in.
 
     In each draw it takes the mean of another segment, at random. If none was seen in that state

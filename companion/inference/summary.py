@@ -1,0 +1,81 @@
+"""A posterior in a table, and whether its draws can be trusted."""
+
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from companion.checks import listed
+from companion.inference import diagnostics
+from companion.inference.draws import Draws
+from companion.inference.mixing import LEAST_ESS, R_HAT_LIMIT, least_mixed, mixing
+from companion.words import number
+
+_MANY = {"unit", "time"}
+_MOST_CHECKED = 16  # of each variable's elements, the least mixed first
+
+
+def summary(draws: Draws, probability: float, full: bool) -> pd.DataFrame:
+    """Do the work of :meth:`Fit.summary`."""
+    shown = _shown(draws, full)
+    values = np.concatenate([draws.quantities(name) for name in shown], dtype=float)
+    flat = values.reshape(len(values), -1)
+    table = {"mean": flat.mean(axis=1), "sd": (flat - flat[:, :1]).std(axis=1, ddof=1)}
+    for level in ((1 - probability) / 2, (1 + probability) / 2):
+        table[f"{100 * level:g}%"] = np.quantile(flat, level, axis=1)
+    table["r_hat"], table["ess_bulk"], table["ess_tail"] = diagnostics.convergence(values)
+    table["mcse"] = diagnostics.errors(values)
+    return pd.DataFrame(table, index=[key for name in shown for key in draws.keys(name)])
+
+
+def readable_summary(draws: Draws) -> pd.DataFrame:
+    """Word the same for people."""
+    rows = summary(draws, 0.9, full=False)
+    columns = {
+        "Mean": rows["mean"].map(number),
+        "Standard deviation": rows["sd"].map(number),
+        "90% interval": rows["5%"].map(number) + " to " + rows["95%"].map(number),
+        "R-hat": rows["r_hat"].map("{:.3f}".format),
+        "Effective draws": rows[["ess_bulk", "ess_tail"]].min(axis=1).map("{:,.0f}".format),
+        "Monte Carlo error": rows["mcse"].map(lambda error: number(error, 1)),
+    }
+    labels = [x[0].upper() + x[1:] for name in _shown(draws, False) for x in draws.labels(name)]
+    return pd.DataFrame(columns).set_axis(labels)
+
+
+def _shown(draws: Draws, full: bool) -> list[Hashable]:
+    brief = [name for name, x in draws.posterior.items() if not _MANY.intersection(x.dims)]
+    return brief if brief and not full else list(draws.posterior)
+
+
+class Convergence:
+    """The R-hat, and the smaller effective sample size, of each variable's least mixed elements."""
+
+    def __init__(self, draws: Draws) -> None:
+        values = {name: draws.quantities(name) for name in draws.posterior}
+        picked = {name: least_mixed(each, _MOST_CHECKED) for name, each in values.items()}
+        self.r_hat, bulk, tail = mixing(np.concatenate([values[x][picked[x]] for x in values]))
+        self.ess, self._draws, self._picked = np.minimum(bulk, tail), draws, picked
+
+    @property
+    def passed(self) -> bool:
+        """Whether all are within their limits."""
+        return bool((self.r_hat < R_HAT_LIMIT).all() and (self.ess >= LEAST_ESS).all())
+
+    def doubts(self) -> str:
+        """Say in plain words why the draws cannot be trusted, or nothing if they can."""
+        names = np.concatenate(
+            [np.array(self._draws.labels(x))[at] for x, at in self._picked.items()]
+        )
+        doubts = []
+        if (apart := ~(self.r_hat < R_HAT_LIMIT)).any():
+            doubts.append(
+                f"Stretches of the run disagree about {listed(names[apart].tolist(), 4)} (R-hat up "
+                f"to {self.r_hat[apart].max():.3f}; it should be below {R_HAT_LIMIT})."
+            )
+        if (few := ~(self.ess >= LEAST_ESS)).any():
+            doubts.append(
+                f"There are too few independent draws of {listed(names[few].tolist(), 4)} (as few "
+                f"as {self.ess[few].min():.0f}; there should be {LEAST_ESS})."
+            )
+        return " ".join(doubts)

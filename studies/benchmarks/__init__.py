@@ -1,0 +1,12 @@
+"""Measure speed and memory, and store the figures for the book: `nox -s benchmark`."""
+
+import os
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+CORES = 2
+
+# Set before Numba loads, and inherited by every process that a benchmark starts.
+os.environ["NUMBA_NUM_THREADS"] = str(CORES)
+if hasattr(os, "sched_setaffinity"):
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:CORES])

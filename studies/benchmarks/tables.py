@@ -1,0 +1,59 @@
+"""The stored results of ``nox -s benchmark``, as the book's tables."""
+
+import json
+
+import pandas as pd
+
+from companion.datasets import data_file
+from companion.words import number
+
+
+def _stored(part: str) -> dict:
+    return json.loads(data_file(f"results/benchmark_{part}.json").read_text("utf-8"))
+
+
+def rows(part: str) -> pd.DataFrame:
+    """Return the rows of one part: peers, waiting or scale."""
+    return pd.DataFrame(_stored(part)["rows"])
+
+
+def machine() -> str:
+    """Say where and with what the peers were run."""
+    stored = _stored("peers")
+    versions = ", ".join(f"{name} {version}" for name, version in stored["versions"].items())
+    hardware = "{cores} cores of an {processor}, under {system}".format(**stored["hardware"])
+    return f"Measured on {stored['date']}, on {hardware}, with {versions}."
+
+
+def ratios() -> pd.DataFrame:
+    """Tabulate effective draws per second, and our ratio to the faster peer."""
+    table = {}
+    for (title, draws), runs in rows("peers").groupby(["title", "our_draws"], sort=False):
+        peer = runs[runs["faster_peer"]].iloc[0]
+        speeds = runs.set_index("sampler")["ess_per_second"].map(lambda x: number(x, 2))
+        name = title if draws == 1000 else f"… with {draws:,} draws a chain"
+        verdict = "met" if peer["ratio"] >= peer["target"] else "missed"
+        table[title, name] = speeds.to_dict() | {
+            "ratio": f"**{peer['ratio']:.{int(peer['ratio'] < 20)}f}×**",
+            "target": f"{peer['target']:g}×, {verdict}",
+        }
+    return pd.DataFrame.from_dict(table, orient="index").droplevel(0).rename_axis("Work")
+
+
+def waiting() -> pd.DataFrame:
+    """Tabulate the seconds to a first result."""
+    names = {"title": "Work", "first_seconds": "new install", "later_seconds": "later"}
+    return rows("waiting")[list(names)].rename(columns=names)
+
+
+def scale() -> pd.DataFrame:
+    """Tabulate seconds and gigabytes against size. A star marks a fit that did not converge."""
+    runs = rows("scale")
+    cells = [
+        f"{number(run.seconds, 2)} s, {run.peak_gb:.1f} GB" + r"\*" * (not run.converged)
+        for run in runs.itertuples()
+    ]
+    table = runs.assign(cell=cells).pivot(index="title", columns="size", values="cell").fillna("")
+    table = table.loc[runs["title"].unique()].rename(columns="{}×".format)
+    largest = runs.groupby("title")["rows"].max().map("{:,}".format)
+    return table.assign(**{"rows at 100×": largest}).rename_axis(index="Model", columns=None)
