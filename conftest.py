@@ -1,5 +1,6 @@
 """Names that the docstring examples use, and fixtures for all tests."""
 
+import signal
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -44,6 +45,11 @@ def _example_names(
     doctest_namespace.update(cp=cp, np=np, pd=pd, tools=tools, rails=rails, folder=tmp_path)
     yield
     plt.close("all")
+
+
+def pytest_configure() -> None:
+    """Obey Ctrl-C, in child processes too: a shell's background jobs start out ignoring it."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

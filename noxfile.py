@@ -1,5 +1,7 @@
 """The project's commands. Each sets up its own environment from the pinned versions."""
 
+import json
+import os
 import shutil
 from itertools import product
 from pathlib import Path
@@ -11,6 +13,7 @@ nox.options.reuse_venv = "yes"
 nox.options.default_venv_backend = "venv"
 
 ROOT = Path(__file__).parent
+QUICK = ["tests/records", "tests/saving", "companion"]
 
 
 def _install(session: nox.Session) -> None:
@@ -29,7 +32,14 @@ def book(session: nox.Session) -> None:
 def _build_site(session: nox.Session) -> None:
     for stale in ("html", ".doctrees", "jupyter_execute"):
         shutil.rmtree(ROOT / "_build" / stale, ignore_errors=True)
-    options = ["--config", str(ROOT / "_config.yml"), "--path-output", str(ROOT)]
+    config = ROOT / "_config.yml"
+    if address := os.environ.get("BOOK_REPOSITORY"):
+        place = json.dumps({"url": address, "path_to_book": "book", "branch": "main"})
+        buttons = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
+        text = config.read_text("utf-8")
+        config = Path(session.create_tmp(), "_config.yml").resolve()
+        config.write_text(f"{text}repository: {place}\nlaunch_buttons: {json.dumps(buttons)}\n")
+    options = ["--config", str(config), "--path-output", str(ROOT)]
     session.run("jupyter-book", "build", "book", *options, "--warningiserror", "--keep-going")
 
 
@@ -56,7 +66,19 @@ def tests(session: nox.Session) -> None:
     _install(session)
     notebooks = sorted(str(path.relative_to(ROOT)) for path in ROOT.glob("book/*.ipynb"))
     targets = session.posargs or ["tests", "companion", *notebooks]
-    session.run("pytest", "--nbval", "--nbval-current-env", *targets)
+    _pytest(session, "--nbval", "--nbval-current-env", *targets)
+
+
+@nox.session
+def quick(session: nox.Session) -> None:
+    """Run the tests that take about a minute in all."""
+    _install(session)
+    _pytest(session, *QUICK, *session.posargs)
+
+
+def _pytest(session: nox.Session, *arguments: str) -> None:
+    session.run("python", "tests/kernels/every_kernel.py", silent=True)  # so workers never compile
+    session.run("pytest", "--numprocesses", "2", "--dist", "loadfile", *arguments)
 
 
 @nox.session

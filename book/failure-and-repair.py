@@ -29,6 +29,8 @@
 import companion as cp
 import numpy as np
 import pandas as pd
+
+# %% tags=["remove-cell"]
 from companion.chapters import basics
 from companion.report import page
 from companion.report.page import number, say, show
@@ -92,8 +94,12 @@ seal.survival([12, 24, 36, 48]).round(3)
 # the last four years. `time` is a seal's age in months, and `event` says whether it failed then.
 
 # %%
-records = basics.seal_records(60, seed=1)
-page.table(records.head(4), places=1)
+rng = np.random.default_rng(1)
+life, watched = 40 * rng.weibull(3, 60), rng.uniform(1, 48, 60)
+records = pd.DataFrame(
+    {"time": np.minimum(life, watched).round(1), "event": life <= watched}
+)
+records.head(4)
 
 # %% tags=["hide-input"]
 page.simulating(True)
@@ -117,7 +123,7 @@ lives = cp.read_lifetimes(records, time="time", event="event")
 curve = cp.kaplan_meier(lives)
 at_risk = [(records["time"] >= age).sum() for age in curve.index]
 steps = pd.DataFrame({"at risk": at_risk, "survival": curve})
-page.table(steps.head(4), places={"age": 1, "survival": 3})
+steps.head(4).round(3)
 
 # %% [markdown]
 # Two shortcuts are tempting: to leave the survivors out, or to treat their ages as lives.
@@ -207,6 +213,7 @@ plans = {
     "Block": cp.block_replacement(seal, **costs, repair="renewal"),
     "Periodic": cp.block_replacement(seal, **costs, repair="minimal"),
 }
+plans["Age"]
 
 # %% tags=["hide-input"]
 ax = page.cost_curves(plans, "month")

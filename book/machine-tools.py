@@ -13,69 +13,73 @@
 # fail scraps the workpiece. **At what age should it be changed?** This chapter follows Merrick,
 # Soyer and Mazzuchi {cite}`merrick2003`, who answered from the lives of 24 tools.
 
-# %% tags=["remove-cell"]
+# %%
 import companion as cp
 import numpy as np
 import pandas as pd
-from companion.datasets import data_file, public_data
-from companion.report import outlook as fleet
-from companion.report import page
-from companion.report.page import number, say, show
 
-# %% tags=["parameters", "hide-input"]
-data = data_file("machine_tools.csv")
-simulated = False
-time = "life"
-event = None
-time_upper = None
-entry = None
-count = None
-unit = "tool"
-covariates = ["log(speed)", "log(feed)", "log(depth)"]
-setting = {
-    "speed": 440,
-    "feed": 0.00472,
-    "depth": 0.029,
-}  # of the unit to plan for
-frailty = "dirichlet"
-planned_cost = 100
-failure_cost = 200
+# %% tags=["remove-cell", "defaults"]
+# Further parameters, which most cases leave alone.
+time_upper = entry = count = None  # columns
 current = None  # the replacement age in use now
 time_unit = "minute"
-axis_names = {
-    "speed": "Speed (fpm)",
-    "feed": "Feed (ipr)",
-    "depth": "Depth (in)",
-}
+axis_names = dict(speed="Speed (fpm)", feed="Feed (ipr)", depth="Depth (in)")
 tail_mean = None  # 0.9 plans for the dearest tenth of the draws
 max_failure_probability = None
 discount_rate = 0  # per year
 time_per_year = None
 period = None  # of the outlook
+
+# %% tags=["parameters"]
+data = cp.data_file("machine_tools.csv")
+simulated = False
+time = "life"
+event = None  # every tool ran to failure
+unit = "tool"
+covariates = ["log(speed)", "log(feed)", "log(depth)"]
+setting = {"speed": 440, "feed": 0.00472, "depth": 0.029}  # to plan for
+frailty = "dirichlet"
+planned_cost = 100
+failure_cost = 200
 draws = 1000
 seed = 1
-file_options = {}  # such as the sheet, or the decimal mark
+file_options = {}  # for the reader, such as {"sheet": "2024"}
+aims = {}  # for the decision, such as {"plan_on": cp.TailMean(0.9)}
 
 # %% tags=["remove-cell"]
-columns = dict(
+from companion.report import outlook, page
+from companion.report.page import number, say, show
+
+page.simulating(simulated)
+aims = (
+    outlook.aims(
+        tail_mean, max_failure_probability, discount_rate, time_per_year
+    )
+    | aims
+)
+
+# %% tags=["remove-cell", "records"]
+file_options = (
+    dict(time_upper=time_upper, entry=entry, count=count) | file_options
+)
+
+# %% tags=["records"]
+lives = cp.read_lifetimes(
+    data,
     time=time,
     event=event,
-    time_upper=time_upper,
-    entry=entry,
-    count=count,
     unit=unit,
+    covariates=covariates,
     **file_options,
 )
-aims = fleet.aims(
-    tail_mean, max_failure_probability, discount_rate, time_per_year
-)
-page.simulating(simulated)
 
 # %%
-lives = cp.read_lifetimes(data, covariates=covariates, **columns)
 fit = cp.WeibullPH(frailty).fit(lives, draws=draws, seed=seed)
 new_unit = fit.forecast(covariates=setting)
 plan = cp.age_replacement(new_unit, planned_cost, failure_cost, **aims)
+
+# %% tags=["book"]
+plan
 
 # %% tags=["remove-input", "answer"]
 page.recommend(
@@ -166,11 +170,14 @@ show(
 # %% [markdown]
 # ## The fit and its checks
 #
-# `r_hat` compares four independent chains and should be below 1.01. The effective sample size
-# (`ess`) should be above 400. `mcse` is the error in the mean that comes from having finitely many
-# draws. Under a frailty, `log_mean_rate` and `frailty_variance` give the base's level and its spread.
+# R-hat compares four independent chains and should be below 1.01. There should be more than 400
+# effective draws. The Monte Carlo error is the error in the mean that comes from having finitely many
+# draws. Under a frailty, the log mean rate and the frailty variance give the base's level and its spread.
 
-# %% tags=["hide-input"]
+# %% tags=["book"]
+fit
+
+# %% tags=["remove-cell"]
 page.summary(fit)
 
 # %%
@@ -214,13 +221,16 @@ show(
 )
 
 # %% [markdown]
-# Is the frailty needed? `elpd` scores how well each unit is predicted from all the others, and
-# higher is better. `behind` is the gap to the best model, with its standard error. DIC scores a
+# Is the frailty needed? The score (elpd) says how well each unit is predicted from all the others, and
+# higher is better. The gap to the best model comes with its standard error. DIC scores a
 # repeat of the *same* units, and lower is better: it is the mean *deviance* (−2 × the log likelihood)
-# plus a penalty, the effective number of `parameters`.
+# plus a penalty, the effective number of parameters.
 
 # %%
-page.comparison(cp.compare(fits))
+comparison = cp.compare(fits)
+
+# %% tags=["remove-input"]
+page.comparison(comparison)
 
 # %% [markdown]
 # ## The decision
@@ -263,19 +273,12 @@ show(
 page.state_worth(plan, current, time_unit)
 page.state_testing(plan, lives, time_unit, seed)
 
-# %% tags=["hide-input", "worth"]
-left, right = cp.plots.panels(1, 2, height=3.3)
-cp.plots.cost_band(plan, left, time_unit=time_unit)
-cp.plots.optima(plan, right, time_unit=time_unit)
-show(
-    left,
-    "Left: each choice's cost, in its 90% band. Right: where the true best choice may lie.",
-    "A cost curve in a shaded band, and a curve of probability that rises with the choice.",
-)
+# %% tags=["remove-input", "worth"]
+page.show_worth(plan, time_unit)
 
 # %% tags=["remove-input", "outlook"]
-ahead = fleet.working_units(fit)
-fleet.state_outlook(plan, ahead, period, time_unit, seed)
+ahead = outlook.working_units(fit)
+outlook.state_outlook(plan, ahead, period, time_unit, seed)
 
 # %% [markdown] tags=["paper"]
 # ## Against the paper
@@ -298,10 +301,24 @@ from companion.chapters.ledger import Ledger
 ledger = Ledger("machine-tools")
 
 # %% tags=["paper"]
+priors = {
+    "rate": cp.Gamma(0.1, 0.1),
+    "shape": cp.Normal(1, 10**0.5),
+    "effects": cp.Normal(0, 20**0.5),
+}
+concentration = cp.Gamma(0.0576, 0.0024)
+models = {
+    "parametric": cp.WeibullPH("none", **priors),
+    "dirichlet": cp.WeibullPH(
+        "dirichlet", concentration=concentration, **priors
+    ),
+}
 theirs = {
     name: model.fit(lives, draws=2500, seed=seed)
-    for name, model in paper.MODELS.items()
+    for name, model in models.items()
 }
+
+# %% tags=["paper", "remove-cell"]
 paper.enter_parameters(ledger, theirs)
 
 # %% [markdown] tags=["paper"]
@@ -442,12 +459,10 @@ ledger.show("factor", "table3", "dic")
 # The last comparison fits 20 tools and predicts the other four, over 100 random splits.
 
 # %% tags=["paper"]
-scores = cp.random_splits(
-    paper.MODELS, lives, held_out=4, splits=100, seed=seed
-)
-paper.enter_splits(ledger, scores)
+scores = cp.random_splits(models, lives, held_out=4, splits=100, seed=seed)
 
 # %% tags=["paper", "hide-input"]
+paper.enter_splits(ledger, scores)
 show(
     cp.plots.boxes(
         scores, x="Model", y="Log density of the four held-out lives"
@@ -608,12 +623,12 @@ ledger.close()
 
 # %% tags=["book"]
 capacitors = cp.read_lifetimes(
-    public_data("capacitor"),
+    cp.public_data("capacitor"),
     event="status",
     covariates=["temperature", "voltage"],
 )
 capacitor_fit = cp.WeibullPH().fit(capacitors, seed=seed)
-page.summary(capacitor_fit)
+capacitor_fit
 
 # %% tags=["book", "hide-input"]
 by_voltage = {
@@ -638,7 +653,7 @@ show(
 # These are field records of fans on diesel generators (Nelson, 1982). Most were still running.
 
 # %% tags=["book"]
-fans = cp.read_lifetimes(public_data("genfan"), time="hours", event="status")
+fans = cp.read_lifetimes(cp.public_data("genfan"), time="hours", event="status")
 fan_fit = cp.WeibullPH().fit(fans, seed=seed)
 fan_plan = cp.age_replacement(
     fan_fit.forecast(), planned_cost=1, failure_cost=5

@@ -22,10 +22,12 @@
 # **Prerequisites.** [The whole posterior](whole-posterior.ipynb).
 # :::
 
-# %% tags=["remove-cell"]
+# %%
 import companion as cp
 import numpy as np
 import pandas as pd
+
+# %% tags=["remove-cell"]
 from companion.chapters.posterior_worth import design, learning, study, views
 from companion.chapters.posterior_worth.plug_in import best_fit, plug_in_age
 from companion.report import page
@@ -107,9 +109,20 @@ show(
 # meets the same lives.
 
 # %%
-history = learning.learn(units=6, rounds=20, failure_cost=5, seed=1)
+shares = np.random.default_rng(1).random((20, 6))  # 20 batches of 6 units
+batches = 100 * (-np.log(1 - shares)) ** (1 / 2.5)
+age, seen, chosen = np.inf, [], []
+for lives in batches:
+    seen.append(
+        pd.DataFrame({"time": np.minimum(lives, age), "event": lives < age})
+    )
+    fit = cp.WeibullPH().fit(cp.read_lifetimes(pd.concat(seen)), seed=1)
+    age = cp.age_replacement(fit.forecast(), 1, 5).optimum
+    chosen.append(round(age))
+print(chosen)
 
 # %% tags=["hide-input"]
+history = learning.learn(units=6, rounds=20, failure_cost=5, seed=1)
 left, right = cp.plots.panels(1, 2, height=3.4)
 views.ages_plot(history, design.WEAR.best_age(5), left)
 views.regret_plot(history, right)

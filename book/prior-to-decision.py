@@ -27,14 +27,20 @@
 import companion as cp
 import numpy as np
 import pandas as pd
+
+rng = np.random.default_rng(1)
+life, watched = 40 * rng.weibull(3, 12), rng.uniform(1, 48, 12)
+records = pd.DataFrame(
+    {"time": np.minimum(life, watched).round(1), "event": life <= watched}
+)
+costs = {"planned_cost": 400, "failure_cost": 2000}
+
+# %% tags=["remove-cell"]
 from companion.chapters import basics, processes
 from companion.report import page
-from companion.report.output import escaped
 from companion.report.page import number, say, show
 
 page.simulating(True)
-records = basics.seal_records(12, seed=1)
-costs = {"planned_cost": 400, "failure_cost": 2000}
 
 # %% tags=["remove-input"]
 failed, working = (
@@ -139,6 +145,7 @@ show(
 lives = cp.read_lifetimes(records)
 fit = cp.WeibullPH(shape=shape, rate=prior).fit(lives, seed=1)
 plan = cp.age_replacement(fit.forecast(), **costs)
+plan
 
 # %% tags=["remove-input"]
 known = cp.age_replacement(cp.Forecast.weibull(3, 40), **costs)
@@ -187,7 +194,7 @@ def gibbs(records: pd.DataFrame, rate: float, steps: int, seed: int) -> list:
 def four_chains(records: pd.DataFrame, steps: int = 1100) -> np.ndarray:
     starts = [scale**-shape for scale in (10, 30, 60, 200)]
     chains = np.array([gibbs(records, starts[i], steps, i) for i in range(4)])
-    return basics.median_life(chains[:, 100:], shape)
+    return (np.log(2) / chains[:, 100:]) ** (1 / shape)  # median lives
 
 
 good = four_chains(records)
@@ -223,15 +230,16 @@ show(
 #
 # | Check | It asks | It should be |
 # |:--|:--|:--|
-# | **R-hat** (`r_hat`) | Is the spread over all chains greater than that within each half of one? | below 1.01 |
-# | **Effective sample size** (`ess`) | How many independent draws are these worth? | above 400 |
-# | **Monte Carlo error** (`mcse`) | By how much would the mean vary with another seed? | too small to matter |
+# | **R-hat** | Is the spread over all chains greater than that within each half of one? | below 1.01 |
+# | **Effective sample size** | How many independent draws are these worth? | above 400 |
+# | **Monte Carlo error** | By how much would the mean vary with another seed? | too small to matter |
 
-# %%
+# %% tags=["hide-input"]
 runs["12 seals, by the package"] = basics.median_life(
     np.exp(fit.posterior["log_rate"]), shape
 )
-page.table(basics.diagnose(runs), {"mean": 2, "r_hat": 3, "ess": 0, "mcse": 2})
+places = {"Mean": 2, "R-hat": 3, "Effective draws": 0, "Monte Carlo error": 2}
+page.table(basics.diagnose(runs).set_axis(list(places), axis=1), places)
 
 # %% tags=["remove-input"]
 from scipy import stats
@@ -255,7 +263,7 @@ import warnings
 with warnings.catch_warnings(record=True) as caught:
     warnings.simplefilter("always", cp.ConvergenceWarning)
     cp.WeibullPH().fit(lives, draws=20, seed=1)
-say(f"> {escaped(caught[0].message)}")
+print(caught[0].message)
 
 # %% [markdown]
 # Keep two kinds of doubt apart. More *draws* shrink the Monte Carlo error. Only more *records* shrink
@@ -270,10 +278,14 @@ say(f"> {escaped(caught[0].message)}")
 # > Half of these seals will have failed by some age between 25 and 60 months. I am 90% sure of that.
 #
 # Two ends fix the two numbers of a gamma. The ratio of the ends sets $a$, and $b$ then slides the range
-# into place. `elicit` solves for both.
+# into place. We try many values of $a$, and find each one's ends by simulation.
 
 # %%
-expert = basics.elicit(low=25, high=60, shape=shape, probability=0.9)
+tries = np.arange(1, 5, 0.05)
+draws = np.random.default_rng(1).gamma(tries, size=(100_000, len(tries)))
+low, high = np.quantile(draws, [0.05, 0.95], axis=0)
+best = np.abs(high / low - (60 / 25) ** shape).argmin()
+expert = cp.Gamma(tries[best], high[best] * 25**shape / np.log(2))
 model = cp.WeibullPH(shape=shape, rate=expert)
 belief = model.prior_forecast(seed=1)
 

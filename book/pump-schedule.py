@@ -16,23 +16,27 @@
 #
 # The plant's records are private, so **the pump data here is simulated**. The costs are the paper's.
 
-# %% tags=["remove-cell"]
+# %%
 import companion as cp
 import numpy as np
 import pandas as pd
-from companion.datasets import data_file
-from companion.report import outlook as fleet
-from companion.report import page
-from companion.report.page import number, say, show
 
-# %% tags=["parameters", "hide-input"]
-data = data_file("pumps_simulated.csv")
+# %% tags=["remove-cell", "defaults"]
+# Further parameters, which most cases leave alone.
+time_upper = entry = count = None  # columns
+current = None  # the time between maintenances now
+time_unit = "day"
+tail_mean = None  # 0.9 plans for the dearest tenth of the draws
+max_failure_probability = None
+discount_rate = 0  # per year
+time_per_year = None
+period = None  # of the outlook
+
+# %% tags=["parameters"]
+data = cp.data_file("pumps_simulated.csv")
 simulated = True
 time = "days"
 event = "failed"
-time_upper = None
-entry = None
-count = None
 covariates = None
 setting = None  # the covariates of the unit to plan for
 trend = "increasing"
@@ -41,43 +45,47 @@ planned_cost = 18_998
 failure_cost = 97_997
 trip_probability = 0.0073
 trip_cost = 4_349_781
-current = None  # the time between maintenances now
-time_unit = "day"
-tail_mean = None  # 0.9 plans for the dearest tenth of the draws
-max_failure_probability = None
-discount_rate = 0  # per year
-time_per_year = None
-period = None  # of the outlook
 draws = 1000
 seed = 1
-file_options = {}  # such as the sheet, or the decimal mark
+file_options = {}  # for the reader, such as {"sheet": "2024"}
+aims = {}  # for the decision, such as {"plan_on": cp.TailMean(0.9)}
 
 # %% tags=["remove-cell"]
-columns = dict(
-    time=time,
-    event=event,
-    time_upper=time_upper,
-    entry=entry,
-    count=count,
-    **file_options,
+from companion.report import outlook, page
+from companion.report.page import number, say, show
+
+page.simulating(simulated)
+aims = (
+    outlook.aims(
+        tail_mean, max_failure_probability, discount_rate, time_per_year
+    )
+    | aims
 )
+add_truth = page.no_truth
+
+# %% tags=["remove-cell", "records"]
+file_options = (
+    dict(time_upper=time_upper, entry=entry, count=count) | file_options
+)
+
+# %% tags=["records"]
+lives = cp.read_lifetimes(
+    data, time=time, event=event, covariates=covariates, **file_options
+)
+
+# %%
+fit = cp.MonotoneHazard(trend).fit(lives, draws=draws, seed=seed)
+forecast = fit.forecast(covariates=setting)
 costs = dict(
     planned_cost=planned_cost,
     failure_cost=failure_cost,
     trip_probability=trip_probability,
     trip_cost=trip_cost,
 )
-aims = fleet.aims(
-    tail_mean, max_failure_probability, discount_rate, time_per_year
-)
-page.simulating(simulated)
-add_truth = page.no_truth
-
-# %%
-lives = cp.read_lifetimes(data, covariates=covariates, **columns)
-fit = cp.MonotoneHazard(trend).fit(lives, draws=draws, seed=seed)
-forecast = fit.forecast(covariates=setting)
 plan = cp.maintenance_schedule(forecast, horizon, **costs, **aims)
+
+# %% tags=["book"]
+plan
 
 # %% tags=["remove-input", "answer"]
 page.recommend_schedule(plan, horizon, time_unit)
@@ -203,19 +211,12 @@ show(
 page.state_worth(plan, current, time_unit)
 page.state_testing(plan, lives, time_unit, seed)
 
-# %% tags=["hide-input", "worth"]
-left, right = cp.plots.panels(1, 2, height=3.3)
-cp.plots.cost_band(plan, left, time_unit=time_unit)
-cp.plots.optima(plan, right, time_unit=time_unit)
-show(
-    left,
-    "Left: each choice's cost, in its 90% band. Right: where the true best choice may lie.",
-    "A cost curve in a shaded band, and a curve of probability that rises with the choice.",
-)
+# %% tags=["remove-input", "worth"]
+page.show_worth(plan, time_unit)
 
 # %% tags=["remove-input", "outlook"]
 ahead = [0], None, "one unit, from new"
-fleet.state_outlook(plan, ahead, period, time_unit, seed)
+outlook.state_outlook(plan, ahead, period, time_unit, seed)
 
 # %% [markdown] tags=["paper"]
 # The trip probability is the shakiest of the costs. Here is how far it can be wrong before the plan changes.
@@ -268,7 +269,7 @@ page.table(paper.against_weibull(pumps.sudden_wear, 2200, fleets=10), places=1)
 # falls before it rises. Equal intervals need no longer be best, since a short one escapes part of the early
 # failures.
 
-# %% tags=["paper"]
+# %% tags=["paper", "hide-input"]
 early = paper.read(pumps.simulate_lives(pumps.bathtub, 400, 1000, seed=0))
 tub = cp.MonotoneHazard("bathtub").fit(early, seed=seed)
 tub_plan = cp.maintenance_schedule(tub.forecast(), 880, 10_000, 100_000)
@@ -322,7 +323,7 @@ from companion.chapters.pump_gibbs import Grouped, gibbs
 
 ledger = Ledger("pump-schedule")
 
-# %% tags=["paper"]
+# %% tags=["paper", "hide-input"]
 grouped = Grouped.of(11)
 theirs, _ = gibbs(grouped, sweeps=20_000, seed=seed)
 ours = grouped.fit(seed)
@@ -363,7 +364,7 @@ page.table(paper.ways_to_draw(ledger, grouped, ours, seed))
 # "step" columns are the plain NumPy sampler above. "Our fit" includes warm-up, thinning and checks.
 
 # %% tags=["paper", "remove-input"]
-timings = pd.read_csv(data_file("pump_timings_simulated.csv"))
+timings = pd.read_csv(cp.data_file("pump_timings_simulated.csv"))
 printed = [
     ledger.printed(f"timing.{n}.{m}") for n, m in timings.iloc[:, :2].to_numpy()
 ]
@@ -394,8 +395,18 @@ ledger.close()
 page.simulating(False)
 
 # %% tags=["book"]
+found = cp.public_data(
+    "cracks"
+)  # of 167 parts, those newly cracked on each day
+windows = pd.DataFrame(
+    {
+        "last_sound": [0, *found["days"]],
+        "found_cracked": [*found["days"], np.inf],
+        "parts": [*found["fail"], 167 - found["fail"].sum()],
+    }
+)
 parts = cp.read_lifetimes(
-    paper.turbine_cracks(),
+    windows,
     time="last_sound",
     time_upper="found_cracked",
     count="parts",

@@ -16,17 +16,23 @@
 # Those records are private. **The rail data in this chapter is simulated** from the paper's summary,
 # so it tests the method, and says nothing new about real rails.
 
-# %% tags=["remove-cell"]
+# %%
 import companion as cp
 import numpy as np
-from companion.chapters import figures
-from companion.datasets import data_file
-from companion.report import outlook as fleet
-from companion.report import page
-from companion.report.page import number, say, show
 
-# %% tags=["parameters", "hide-input"]
-data = data_file("rail_defects_simulated.csv")
+# %% tags=["remove-cell", "defaults"]
+# Further parameters, which most cases leave alone.
+current = None  # the interval in use now
+time_unit = "MGT"
+exposure_unit = "mile"
+tail_mean = None  # 0.9 plans for the dearest tenth of the draws
+max_failure_probability = None
+discount_rate = 0  # per year
+time_per_year = None
+period = None  # of the outlook
+
+# %% tags=["parameters"]
+data = cp.data_file("rail_defects_simulated.csv")
 simulated = True
 unit = "section"
 start = "start"
@@ -39,41 +45,49 @@ frailty = "dirichlet"
 block = [1, 2, 3, 4, 5]  # the units to replace together, or None for all
 planned_cost = 20  # per unit of exposure
 failure_cost = 1
-current = None  # the interval in use now
-time_unit = "MGT"
-exposure_unit = "mile"
-tail_mean = None  # 0.9 plans for the dearest tenth of the draws
-max_failure_probability = None
-discount_rate = 0  # per year
-time_per_year = None
-period = None  # of the outlook
 draws = 1000
 seed = 1
-file_options = {}  # such as the sheet, or the decimal mark
+file_options = {}  # for the reader, such as {"sheet": "2024"}
+aims = {}  # for the decision, such as {"plan_on": cp.TailMean(0.9)}
 
 # %% tags=["remove-cell"]
-columns = dict(start=start, stop=stop, count=count)
-if time is not None:
-    columns = dict(time=time, event=event, end=end, entry=entry)
-columns |= dict(unit=unit, exposure=exposure, **file_options)
-units = dict(time_unit=time_unit, exposure_unit=exposure_unit)
-aims = fleet.aims(
-    tail_mean, max_failure_probability, discount_rate, time_per_year
-)
+from companion.chapters import figures
+from companion.report import outlook, page
+from companion.report.page import number, say, show
+
 page.simulating(simulated)
+aims = (
+    outlook.aims(
+        tail_mean, max_failure_probability, discount_rate, time_per_year
+    )
+    | aims
+)
+units = dict(time_unit=time_unit, exposure_unit=exposure_unit)
+
+# %% tags=["records"]
+shared = dict(
+    unit=unit, exposure=exposure, covariates=covariates, **file_options
+)
+if time is None:
+    counts = cp.read_counts(data, start=start, stop=stop, count=count, **shared)
+else:
+    counts = cp.read_events(
+        data, time=time, event=event, end=end, entry=entry, **shared
+    )
 
 # %%
-read = cp.read_counts if time is None else cp.read_events
-counts = read(data, covariates=covariates, **columns)
 fit = cp.PowerLawProcess(frailty).fit(counts, draws=draws, seed=seed)
 block = block or counts.units.tolist()
-now = fleet.latest_rows(counts, block)
-sizes = now["size"]
+latest = counts.to_frame().sort_values("stop").groupby("unit").last().loc[block]
+sizes = latest["exposure"]
 group = [fit.forecast(unit=x, exposure=sizes[x]) for x in block]
 per_unit = planned_cost * sizes.mean()
 plan = cp.block_replacement(group, per_unit, failure_cost, **aims)
 
-# %% tags=["paper", "remove-input"]
+# %% tags=["book"]
+plan
+
+# %% tags=["paper", "remove-input", "headline"]
 from companion.chapters import rail_grinding as paper
 
 grinding = fit.posterior["effects"].sel(covariate="grinding")
@@ -89,7 +103,7 @@ simulation's truth is {1 - np.exp(paper.EFFECTS["grinding"]):.0%}.
 # %% tags=["remove-input", "answer"]
 case = page.whole_block(sizes, exposure, exposure_unit)
 page.recommend(
-    plan, time_unit, case, planned_cost, failure_cost, now["age"], period
+    plan, time_unit, case, planned_cost, failure_cost, latest["stop"], period
 )
 
 # %% [markdown] tags=["book"]
@@ -156,7 +170,10 @@ show(
 #
 # ## The fit and its checks
 
-# %% tags=["hide-input"]
+# %% tags=["book"]
+fit
+
+# %% tags=["remove-cell"]
 page.summary(fit)
 
 # %% tags=["remove-input", "checks"]
@@ -171,8 +188,8 @@ show(
 )
 
 # %% [markdown]
-# Do the units differ by more than their covariates explain? Here `elpd` scores the prediction of
-# a new unit (higher is better), and DIC a repeat of the same units (lower is better).
+# Do the units differ by more than their covariates explain? Here the score (elpd) is for the prediction of
+# a new unit (higher is better), and DIC for a repeat of the same units (lower is better).
 
 # %%
 fits = {
@@ -295,19 +312,12 @@ show(
 page.state_worth(plan, current, time_unit)
 page.state_testing(plan, counts, time_unit, seed)
 
-# %% tags=["hide-input", "worth"]
-left, right = cp.plots.panels(1, 2, height=3.3)
-cp.plots.cost_band(plan, left, time_unit=time_unit)
-cp.plots.optima(plan, right, time_unit=time_unit)
-show(
-    left,
-    "Left: each choice's cost, in its 90% band. Right: where the true best choice may lie.",
-    "A cost curve in a shaded band, and a curve of probability that rises with the choice.",
-)
+# %% tags=["remove-input", "worth"]
+page.show_worth(plan, time_unit)
 
 # %% tags=["remove-input", "outlook"]
-ahead = now["age"], None, f"{case}, from their last inspections"
-fleet.state_outlook(plan, ahead, period, time_unit, seed)
+ahead = latest["stop"], None, f"{case}, from their last inspections"
+outlook.state_outlook(plan, ahead, period, time_unit, seed)
 
 # %% [markdown] tags=["paper"]
 # ### What ignoring the hidden groups costs
@@ -362,12 +372,12 @@ ledger.show("data", "check")
 # They have no covariates, covariates, a gamma frailty (the paper's "hierarchical Bayes"), and the
 # Dirichlet process.
 
-# %% tags=["paper"]
+# %% tags=["paper", "hide-input"]
 theirs = paper.fit_four(seed)
 page.comparison(cp.compare(theirs))
 
 # %% [markdown] tags=["paper"]
-# DIC and `elpd` part ways over the gamma frailty. The paper's base is fixed and extremely vague, so each
+# DIC and elpd part ways over the gamma frailty. The paper's base is fixed and extremely vague, so each
 # section gets a free rate and learns nothing from the others. That fits the same sections well and
 # predicts a new one badly. It also leaves the covariates nothing to explain.
 
@@ -430,14 +440,12 @@ ledger.close()
 # says how long it was watched. `read_events` takes such a log.
 
 # %% tags=["book", "remove-cell"]
-from companion.datasets import public_data
-
 page.simulating(False)
 
 # %% tags=["book"]
-engines = cp.read_events(public_data("valveSeat"), unit="id", event="status")
+engines = cp.read_events(cp.public_data("valveSeat"), unit="id", event="status")
 engine_fit = cp.PowerLawProcess(frailty="gamma").fit(engines, seed=seed)
-page.summary(engine_fit)
+engine_fit
 
 # %% tags=["book", "hide-input"]
 left, right = cp.plots.panels(1, 2, height=3.4)

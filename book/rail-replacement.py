@@ -17,31 +17,13 @@
 # Its records are private, so **the rail data here is simulated**: the same railway as in the
 # [last chapter](rail-grinding.ipynb), with grinding as the only covariate.
 
-# %% tags=["remove-cell"]
+# %%
 import companion as cp
 import numpy as np
 import pandas as pd
-from companion.datasets import data_file
-from companion.report import outlook as fleet
-from companion.report import page
-from companion.report.page import number, say, show
 
-# %% tags=["parameters", "hide-input"]
-data = data_file("rail_defects_simulated.csv")
-simulated = True
-unit = "section"
-start = "start"
-stop = "stop"
-count = "defects"
-time = event = end = entry = None  # for a log with a row per failure
-exposure = "miles"
-covariates = ["grinding"]
-settings = [
-    {"grinding": 0.75},
-    {"grinding": 1},
-]  # of the units to replace together
-planned_cost = 10  # per unit of exposure
-failure_cost = 1
+# %% tags=["remove-cell", "defaults"]
+# Further parameters, which most cases leave alone.
 current = None  # the interval in use now
 time_unit = "MGT"
 exposure_unit = "mile"
@@ -50,27 +32,56 @@ max_failure_probability = None
 discount_rate = 0  # per year
 time_per_year = None
 period = None  # of the outlook
+
+# %% tags=["parameters"]
+data = cp.data_file("rail_defects_simulated.csv")
+simulated = True
+unit = "section"
+start = "start"
+stop = "stop"
+count = "defects"
+time = event = end = entry = None  # for a log with a row per failure
+exposure = "miles"
+covariates = ["grinding"]
+settings = [{"grinding": 0.75}, {"grinding": 1}]  # to replace together
+planned_cost = 10  # per unit of exposure
+failure_cost = 1
 draws = 1000
 seed = 1
-file_options = {}  # such as the sheet, or the decimal mark
+file_options = {}  # for the reader, such as {"sheet": "2024"}
+aims = {}  # for the decision, such as {"plan_on": cp.TailMean(0.9)}
 
 # %% tags=["remove-cell"]
-columns = dict(start=start, stop=stop, count=count)
-if time is not None:
-    columns = dict(time=time, event=event, end=end, entry=entry)
-columns |= dict(unit=unit, exposure=exposure, **file_options)
-units = dict(time_unit=time_unit, exposure_unit=exposure_unit)
-aims = fleet.aims(
-    tail_mean, max_failure_probability, discount_rate, time_per_year
-)
+from companion.report import outlook, page
+from companion.report.page import number, say, show
+
 page.simulating(simulated)
+aims = (
+    outlook.aims(
+        tail_mean, max_failure_probability, discount_rate, time_per_year
+    )
+    | aims
+)
+units = dict(time_unit=time_unit, exposure_unit=exposure_unit)
+
+# %% tags=["records"]
+shared = dict(
+    unit=unit, exposure=exposure, covariates=covariates, **file_options
+)
+if time is None:
+    counts = cp.read_counts(data, start=start, stop=stop, count=count, **shared)
+else:
+    counts = cp.read_events(
+        data, time=time, event=event, end=end, entry=entry, **shared
+    )
 
 # %%
-read = cp.read_counts if time is None else cp.read_events
-counts = read(data, covariates=covariates, **columns)
 fit = cp.GammaProcess().fit(counts, draws=draws, seed=seed)
 group = [fit.forecast(covariates=setting) for setting in settings]
 plan = cp.block_replacement(group, planned_cost, failure_cost, **aims)
+
+# %% tags=["book"]
+plan
 
 # %% tags=["remove-input", "answer"]
 case = page.names(map(page.new_unit, settings))
@@ -131,7 +142,6 @@ show(
 
 # %% tags=["book", "remove-cell"]
 page.simulating(False)
-one = paper.made_up(("A", 2, 5, 9), ("A", 5, 8, 0))
 cases = {
     "Apart": paper.made_up(("A", 1, 4, 3), ("B", 6, 9, 5)),
     "Identical": paper.made_up(("A", 2, 8, 3), ("B", 2, 8, 5)),
@@ -142,6 +152,11 @@ cases = {
 }
 
 # %% tags=["book"]
+one = cp.read_counts(
+    pd.DataFrame(
+        {"unit": "A", "start": [2, 5], "stop": [5, 8], "count": [9, 0]}
+    )
+)
 toy = cp.GammaProcess(guess=lambda age: age, confidence=1)
 posterior = toy.fit(one, seed=seed).forecast()
 
@@ -203,7 +218,10 @@ page.simulating(simulated)
 # Left out, the guess is a power law whose rate and shape are learned, and the confidence is learned too.
 # The curve then stays near a power law unless the records insist.
 
-# %% tags=["hide-input"]
+# %% tags=["book"]
+fit
+
+# %% tags=["remove-cell"]
 page.summary(fit)
 
 # %% tags=["remove-input", "checks"]
@@ -265,19 +283,12 @@ show(
 page.state_worth(plan, current, time_unit)
 page.state_testing(plan, counts, time_unit, seed)
 
-# %% tags=["hide-input", "worth"]
-left, right = cp.plots.panels(1, 2, height=3.3)
-cp.plots.cost_band(plan, left, time_unit=time_unit)
-cp.plots.optima(plan, right, time_unit=time_unit)
-show(
-    left,
-    "Left: each choice's cost, in its 90% band. Right: where the true best choice may lie.",
-    "A cost curve in a shaded band, and a curve of probability that rises with the choice.",
-)
+# %% tags=["remove-input", "worth"]
+page.show_worth(plan, time_unit)
 
 # %% tags=["remove-input", "outlook"]
 ahead = np.zeros(len(group)), None, f"{case}, from new"
-fleet.state_outlook(plan, ahead, period, time_unit, seed)
+outlook.state_outlook(plan, ahead, period, time_unit, seed)
 
 # %% [markdown] tags=["paper"]
 # ## Against the paper
@@ -287,8 +298,13 @@ fleet.state_outlook(plan, ahead, period, time_unit, seed)
 # chapter, and our default power law.
 
 # %% tags=["paper"]
-theirs = paper.PROCESS.fit(counts, seed=seed)
-their_plan = paper.two_sections(theirs)
+theirs = cp.GammaProcess(
+    guess=lambda age: 0.0005 * age**1.5,
+    confidence=25,
+    effects=cp.Normal(0, 20**0.5),
+).fit(counts, seed=seed)
+pair = [theirs.forecast(covariates={"grinding": x}) for x in (0.75, 1)]
+their_plan = cp.block_replacement(pair, planned_cost=10, failure_cost=1)
 
 # %% tags=["paper", "hide-input"]
 ages, unground = np.linspace(0, 900, 181), {"grinding": 0}
@@ -358,12 +374,10 @@ ledger.close()
 # could not follow.
 
 # %% tags=["book", "remove-cell"]
-from companion.chapters.rails import valve_seats
-
 page.simulating(False)
 
 # %% tags=["book"]
-engines = valve_seats()
+engines = cp.read_events(cp.public_data("valveSeat"), unit="id", event="status")
 engine_fits = {
     "Confidence learned": cp.GammaProcess().fit(engines, seed=seed),
     "Confidence 10": cp.GammaProcess(confidence=10).fit(engines, seed=seed),

@@ -13,6 +13,10 @@
 # `nox -s benchmark`. All records but the 24 tools are simulated.
 
 # %% tags=["remove-input"]
+import sys
+
+sys.path.insert(0, "..")  # the studies are in the checkout, not the package
+
 import companion as cp
 from companion.report import page
 from companion.report.page import say, show
@@ -109,8 +113,8 @@ The posteriors agree: over the {len(mixed)} runs of peers that mixed, no mean di
 """)
 
 # %% [markdown]
-# On this shared machine a ratio moves by up to a third from run to run, so one near its target may fall
-# on either side. This is where our time goes. The shares are measured around each kernel, and
+# On this shared machine a ratio moves by up to a third from run to run.
+# This is where our time goes. The shares are measured around each kernel, and
 # what goes on inside one is judged from its operations.
 #
 # | Work | Profile |

@@ -27,13 +27,15 @@
 # Here are twelve made-up bearings, five of which have failed. A planned change costs 400 and a
 # failure 3,000. The workshop now changes them at 3,000 hours.
 
-# %% tags=["remove-cell"]
+# %%
 import companion as cp
 import numpy as np
 import pandas as pd
+
+# %% tags=["remove-cell"]
 from companion.chapters import figures
-from companion.report import outlook as fleet
 from companion.report import page
+from companion.report.outlook import outlook_table
 from companion.report.page import number, say, show
 
 page.simulating(True)
@@ -179,7 +181,7 @@ page.table(pd.DataFrame.from_dict(rows, orient="index").rename_axis("Aim"))
 outlook = plan.outlook(working, period=500, periods=6, seed=1)
 
 # %% tags=["remove-input"]
-fleet.outlook_table(outlook.rename_axis("Up to (hours)"))
+outlook_table(outlook.rename_axis("Up to (hours)"))
 stock = plan.outlook(working, 3000, 1, seed=1)["spares"].iloc[0]
 say(f"""
 These are means, with 90% intervals, for the made-up bearings. The first period is dear because

@@ -22,6 +22,8 @@ jobs:
           python-version: "3.11"
       - run: pip install nox
       - run: nox -s book site
+        env:
+          BOOK_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

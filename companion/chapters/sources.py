@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
-from companion.datasets import data_file, shipped
+import companion
+from companion.datasets import shipped
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode
@@ -43,9 +44,15 @@ def tagged(notebook: "NotebookNode", tag: str) -> "NotebookNode":
     return next(cell for cell in notebook.cells if tag in tags_of(cell))
 
 
+def run_cells(chapter: str, tags: Collection[str], given: dict[str, Any]) -> dict[str, Any]:
+    """Run a chapter's cells that have one of the tags, and return the names that they set."""
+    names: dict[str, Any] = {}
+    for cell in chapter_notebook(chapter, ()).cells:
+        if tags_of(cell).intersection(tags):
+            exec(cell.source, {"cp": companion, **given}, names)
+    return names
+
+
 def paper_parameters(chapter: str) -> dict[str, Any]:
-    """Return the values in a chapter's own parameters cell."""
-    values: dict[str, Any] = {}
-    source = tagged(chapter_notebook(chapter, ()), "parameters").source
-    exec(source, {"data_file": data_file}, values)
-    return values
+    """Return a chapter's own parameters."""
+    return run_cells(chapter, ["defaults", "parameters"], {})

@@ -23,7 +23,7 @@ def copy(chapter: str, out: Path) -> list[Path]:
         raise FileExistsError(f"{taken[0]} exists already. Move it, or choose another --out.")
     notebook = chapter_notebook(chapter, ["book", "paper"])
     cell = tagged(notebook, "parameters")
-    cell.source = re.sub(r"data_file\((.*)\)", r"\1", cell.source)
+    cell.source = re.sub(r"cp\.data_file\((.*)\)", r"\1", cell.source)
     opening = (
         f"# {CHAPTERS[chapter]}\n\n{USES[chapter][1]} This notebook reads `{sample.name}`. For "
         "your own records, change the file, its columns **and the costs** among the parameters."

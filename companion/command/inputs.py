@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 import companion as cp
-from companion.chapters.sources import paper_parameters
+from companion.chapters.sources import paper_parameters, run_cells
 from companion.checks import listed
 from companion.command import options
 from companion.records.base import Records, position
@@ -28,7 +28,8 @@ def parameters_for(chapter: str, data: Path | None, given: Parameters) -> Parame
             lines = "".join(f"\n  {each.flag}: {each.meaning}" for each in missing)
             raise ValueError(f"With your own data, these must be given too:{lines}")
         chosen = {each.name: each.default for each in known} | {"data": str(data.absolute())}
-        chosen |= {"simulated": "simulated" in data.name.casefold()} | _NEUTRAL.get(chapter, {})
+        chosen |= {"simulated": "simulated" in data.name.casefold(), "aims": {}}
+        chosen |= _NEUTRAL.get(chapter, {})
     about_file = {each.name for each in options.OPTIONS[chapter]["the file"]}
     chosen = {name: value for name, value in (chosen | given).items() if name not in about_file}
     chosen["file_options"] = _file_options(
@@ -59,20 +60,16 @@ def _file_options(given: Parameters) -> Parameters:
 
 
 def _read(chapter: str, path: Path, chosen: Parameters) -> Records:
-    reader: Any = cp.read_lifetimes
-    columns = options.OPTIONS[chapter]["columns"]
-    if chapter == "track-geometry":
-        reader = cp.read_inspections
-    elif chapter.startswith("rail") and chosen["time"] is not None:
-        reader, columns = cp.read_events, [*options.UNITS, *options.LOG]
-        if "failures_at" in chosen["file_options"]:
+    """Read the file with the chapter's own cells, so that a bad one is refused at once."""
+    values = chosen | chosen["file_options"]
+    if chapter.startswith("rail"):
+        of_log = [each.flag for each in options.LOG + options.CODES if values.get(each.name)]
+        if chosen["time"] is None and of_log:
+            raise ValueError(f"{of_log[0]} is for a log with a row per failure. Give --time too.")
+        if chosen["time"] is not None and "failures_at" in values:
             raise ValueError("--failures-at is for rows with a start and a stop. Leave out --time.")
-    elif chapter.startswith("rail"):
-        reader, columns = cp.read_counts, [*options.UNITS, *options.INTERVALS]
-        values = chosen | chosen["file_options"]
-        if unused := [each.flag for each in options.LOG + options.CODES if values.get(each.name)]:
-            raise ValueError(f"{unused[0]} is for a log with a row per failure. Give --time too.")
-    return reader(path, **{x.name: chosen[x.name] for x in columns}, **chosen["file_options"])
+    names = run_cells(chapter, ["records"], chosen | {"data": path})
+    return next(each for each in names.values() if isinstance(each, Records))
 
 
 def _setting(records: Records, pairs: dict | list[str] | None) -> Parameters:

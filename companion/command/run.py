@@ -72,7 +72,7 @@ def _described(path: Path) -> dict[str, Any]:
 def _execute(
     chapter: str, parameters: dict[str, Any], folder: Path, with_paper: bool
 ) -> nbformat.NotebookNode:
-    notebook = chapter_notebook(chapter, ["book"] if with_paper else ["book", "paper"])
+    notebook = chapter_notebook(chapter, ["book", "defaults", *["paper"] * (not with_paper)])
     cells, kernelspec = notebook.cells, dict(notebook.metadata["kernelspec"])
     tagged(notebook, "parameters").source = ""
     own = {"tags": ["command"]}

@@ -14,7 +14,7 @@ import numpy as np
 from companion.checks import DataWarning, positive_or_never
 from companion.decisions.aims import chance_of_failing
 from companion.decisions.outlook import Rule
-from companion.forecasts.hazard import Hazard
+from companion.forecasts.hazard import Forecast, Hazard, searchable
 
 Choice = TypeVar("Choice")  # a number, or a schedule's times
 Reduce = Callable[[np.ndarray], np.ndarray]  # a linear map of the draws, which are the first axis
@@ -30,12 +30,12 @@ _FURTHER = np.geomspace(8, 1000, 100)
 
 def check_forecast(forecast: object) -> Hazard:
     """Return ``forecast`` ready for a search, if it is one."""
-    if not isinstance(forecast, Hazard):
+    if not isinstance(forecast, Forecast):
         raise TypeError(
             f"A decision needs a Forecast, not a {type(forecast).__name__}. "
             "Make one with fit.forecast(...) or Forecast.weibull(shape, scale)."
         )
-    return forecast.quiet()
+    return searchable(forecast).quiet()
 
 
 @dataclass(frozen=True, eq=False)

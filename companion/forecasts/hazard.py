@@ -191,6 +191,31 @@ class Hazard(Forecast):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class _Own(Hazard):
+    """A user's own subclass of Forecast, which gives ``_hazard`` and ``_final_rate``."""
+
+    own: Forecast
+
+    def _hazard(self, times: np.ndarray) -> np.ndarray:
+        return self.own.cumulative_hazard(times)
+
+    def _failures(self, times: np.ndarray) -> np.ndarray:
+        return self.own.expected_failures(times)
+
+    @override
+    def final_rate(self) -> np.ndarray:
+        return self.own._final_rate()  # type: ignore[attr-defined]  # noqa: SLF001
+
+
+def searchable(forecast: Forecast) -> Hazard:
+    """Return any forecast as one that a decision can search."""
+    if isinstance(forecast, Hazard):
+        return forecast
+    ages = forecast.observed_from, forecast.observed_until
+    return _Own(forecast, observed_from=ages[0], observed_until=ages[1], notes=forecast.notes)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class PowerLaw(Hazard):
     """H(t) = rate × t^shape in each draw."""
 

@@ -1,6 +1,7 @@
 """Checks of a fit, in plain words: whether it has converged, and matches the records."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ class Finding(NamedTuple):
     text: str
 
 
+@lru_cache(maxsize=1)  # results.json and the page both ask
 def findings(fit: Fit) -> list[Finding]:
     """Run every check that suits the fit."""
     first = Finding(True, "The computation settled: its independent runs agree, with enough draws.")

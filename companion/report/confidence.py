@@ -3,6 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,7 @@ class Confidence:
     value_of_information: float
 
     @classmethod
+    @lru_cache(maxsize=1)  # results.json and the page both ask
     def of(cls, plan: Plan, current: float | None) -> "Confidence":
         """``current`` is an age, an interval between works, or a limit."""
         choices, worst = plan.basis.allowed(Aim(TailMean(0.9)))

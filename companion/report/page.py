@@ -13,7 +13,8 @@ from companion.decisions.plan import Plan
 from companion.decisions.railway import Railway
 from companion.inference.fit import Fit, draws_of
 from companion.inference.summary import readable_summary
-from companion.plots.style import axes, literal
+from companion.plots.plans import cost_band, optima
+from companion.plots.style import axes, literal, panels
 from companion.records.base import Records, first_rows
 from companion.report.adequacy import findings
 from companion.report.confidence import is_fading, state_testing, state_worth
@@ -203,6 +204,19 @@ def cautions(*plans: Plan) -> None:
     """Show the plans' notes, if they have any."""
     if notes := dict.fromkeys(note for plan in plans for note in plan.notes):
         say(f"> {escaped(' '.join(notes))}")
+
+
+def show_worth(plan: Plan, time_unit: str, caveat: str = "") -> None:
+    """Draw how sure a plan's cost and its choice are."""
+    left, right = panels(1, 2, height=3.3)
+    cost_band(plan, left, time_unit=time_unit)
+    optima(plan, right, time_unit=time_unit)
+    show(
+        left,
+        "Left: each choice's cost, in its 90% band. Right: where the true best choice may lie."
+        + caveat,
+        "A cost curve in a shaded band, and a curve of probability that rises with the choice.",
+    )
 
 
 def cost_curves(plans: Mapping[str, Plan], time_unit: str, ax: Axes | None = None) -> Axes:

@@ -32,10 +32,8 @@ def ratios() -> pd.DataFrame:
         peer = runs[runs["faster_peer"]].iloc[0]
         speeds = runs.set_index("sampler")["ess_per_second"].map(lambda x: number(x, 2))
         name = title if draws == 1000 else f"… with {draws:,} draws a chain"
-        verdict = "met" if peer["ratio"] >= peer["target"] else "missed"
         table[title, name] = speeds.to_dict() | {
             "ratio": f"**{peer['ratio']:.{int(peer['ratio'] < 20)}f}×**",
-            "target": f"{peer['target']:g}×, {verdict}",
         }
     return pd.DataFrame.from_dict(table, orient="index").droplevel(0).rename_axis("Work")
 

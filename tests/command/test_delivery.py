@@ -98,7 +98,7 @@ def test_a_folder_or_link_is_not_replaced(kind, new, tmp_path):
     [
         lambda fit: replace(fit, seed=2),
         lambda fit: replace(fit, model=replace(fit.model, shape=cp.Gamma(3, 1))),
-        lambda fit: replace(fit, model=cp.PowerLawProcess(fit.model.frailty)),
+        lambda fit: cp.AcceleratedLife().fit(fit.records, seed=fit.seed),
         lambda fit: replace(fit, posterior=fit.posterior.isel(draw=slice(5))),
         lambda fit: replace(fit, records=replace(fit.records, source="other.csv")),
         lambda fit: replace(fit, records=replace(fit.records, reading=("Rows read: 5.",))),

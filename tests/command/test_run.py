@@ -155,7 +155,7 @@ def test_the_options_are_the_chapters_parameters(chapter, capsys):
     paper = paper_parameters(chapter)
     of_file = {option.name for option in OPTIONS[chapter]["the file"]}
     names = {option.name for option in options_of(chapter)} - of_file
-    assert set(paper) - {"data", "file_options", "axis_names", "illustrative"} == names
+    assert set(paper) - {"data", "file_options", "aims", "axis_names", "illustrative"} == names
     assert set(parameters_for(chapter, None, {})) == set(paper)
     with pytest.raises(SystemExit, match="0"):
         main(["run", "--help"])

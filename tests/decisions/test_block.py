@@ -7,16 +7,17 @@ from support import assert_mean
 
 import companion as cp
 from companion.decisions.renewal import Renewals
+from companion.forecasts.hazard import Hazard
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Erlang(cp.Forecast):
+class Erlang(Hazard):
     """Two exponential stages of mean 1, whose renewal function has a closed form."""
 
     def _hazard(self, times):
         return (times - np.log1p(times))[None]
 
-    def _final_rate(self):
+    def final_rate(self):
         return np.ones(1)
 
 

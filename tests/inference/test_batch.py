@@ -13,9 +13,9 @@ import pandas as pd
 import pytest
 
 import companion as cp
-from companion.chapters import coverage
 from companion.inference.tasks import run_tasks
 from companion.models.gamma_process.guess import TabulatedGuess
+from studies import coverage
 
 FRAME = pd.DataFrame(
     {"time": [9, 14, 30, 21, 60, 41, 17, 35], "site": list("aabbccab"), "load": range(1, 9)}

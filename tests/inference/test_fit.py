@@ -10,7 +10,9 @@ import pytest
 
 import companion as cp
 from companion.inference import chains
+from companion.inference.fit import draws_of
 from companion.inference.mixing import least_mixed
+from companion.inference.summary import Convergence
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +63,7 @@ def test_a_short_run_warns_and_marks_its_plans(tools, seed):
 def test_one_stray_unit_in_one_chain_is_noticed(fit):
     posterior = fit.posterior.copy(deep=True)
     posterior["log_rate"][0, :, 20] += 40
-    assert "log_rate[21]" in replace(fit, posterior=posterior)._doubts
+    assert "unit 21" in Convergence(draws_of(replace(fit, posterior=posterior))).doubts()
 
 
 def test_the_least_mixed_quantity_is_picked(seed):
@@ -117,10 +119,10 @@ def test_a_failing_chain_stops_the_others():
         def shapes(self):
             return {"x": ()}
 
-        def advance(self, first, last, thin, kept):
-            if self.fails and last:
+        def advance(self, sweeps, kept):
+            if self.fails and sweeps.last:
                 raise ArithmeticError
-            threading.Event().wait(1e-3 * (last - first))
+            threading.Event().wait(1e-3 * (sweeps.last - sweeps.first))
 
     with pytest.raises(ArithmeticError):
         pair, kept = [Chain(False), Chain(True)], {"x": np.empty((2, 1))}
@@ -129,6 +131,8 @@ def test_a_failing_chain_stops_the_others():
 
 ENDLESS = """
 import companion as cp
+from companion.inference.summary import Convergence
+from companion.inference.fit import draws_of, fit_quietly, likelihood_of
 from companion.inference.chains import Sampling
 fill = Sampling._fill
 Sampling._fill = lambda self, each, kept, filled, _, cost: fill(self, each, kept, 0, 10**9, cost)
@@ -139,8 +143,7 @@ cp.WeibullPH().fit(cp.read_lifetimes("data/machine_tools.csv", time="life"))
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_a_long_run_shows_progress_and_obeys_ctrl_c(monkeypatch):
     monkeypatch.delenv("TQDM_DISABLE", raising=False)
-    code = f"import signal; signal.signal({signal.SIGINT:d}, signal.default_int_handler)\n{ENDLESS}"
-    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as process:
+    with subprocess.Popen([sys.executable, "-c", ENDLESS], stderr=subprocess.PIPE) as process:
         try:
             assert b"Sampling" in process.stderr.read(12)
             process.send_signal(signal.SIGINT)

@@ -10,6 +10,7 @@ import pytest
 import companion as cp
 from companion.chapters.simulation.track import simulate_track
 from companion.inference.chains import Sampling
+from companion.inference.fit import fit_quietly, likelihood_of
 from companion.inference.likelihood import mean_of
 
 
@@ -42,7 +43,7 @@ def scores(fit):
     ],
 )
 def test_blocks_bound_the_memory_and_change_nothing(model, records, seed, monkeypatch):
-    fit = model._fit(records(), Sampling(250, 4, seed, progress=False))
+    fit = fit_quietly(model, records(), Sampling(250, 4, seed, progress=False))
     whole = scores(fit)
     use_small_blocks(monkeypatch)
     tracemalloc.start()
@@ -57,7 +58,7 @@ def test_blocks_bound_the_memory_and_change_nothing(model, records, seed, monkey
 def test_runs_of_inspections_score_as_their_rows_do(seed, monkeypatch):
     fit = cp.TrackGeometry().fit(cp.read_inspections(simulate_track(sections=8)), seed=seed)
     use_small_blocks(monkeypatch)
-    likelihood = fit.model._likelihood(fit)
+    likelihood = likelihood_of(fit)
     assert likelihood.of_draws() == pytest.approx(np.hstack(list(likelihood.left_out())).sum(1))
 
 

@@ -13,6 +13,8 @@ from companion.chapters import coverage
 from companion.chapters.rails import STAND_IN, stand_in, valve_seats
 from companion.chapters.simulation.rails import simulate_rails
 from companion.kernels.bridge import bridge_shares, free_paths
+from companion.records.base import take
+from studies.coverage import interval
 
 MODELS = [*map(cp.PowerLawProcess, ["none", "gamma", "dirichlet"]), cp.GammaProcess()]
 FOUND = pd.DataFrame(
@@ -133,7 +135,7 @@ def test_gamma_process_likelihoods_are_poisson(flexible, rails):
     expected = stats.poisson.logpmf(rails.count[rows], means).sum(axis=1)
     ours = flexible.to_arviz()["log_likelihood"]["records"].sel(unit=5)
     assert ours.to_numpy().ravel() == pytest.approx(expected, rel=1e-6)
-    held = cp.held_out_density(flexible, rails._take(rows))
+    held = cp.held_out_density(flexible, take(rails, rows))
     assert held.value == pytest.approx(np.log(np.exp(expected).mean()))
 
 
@@ -179,7 +181,7 @@ def test_intervals_cover_the_truth_only_if_the_hidden_groups_are_allowed_for():
     assert held[["gamma", "dirichlet"]].between(least, most).all() and held["none"] < least
     stored = pd.read_csv(ROOT / "data" / coverage.RESULTS).query("fleet == 1")
     for row in stored.itertuples():
-        again = coverage.interval(1, row.frailty)
+        again = interval(1, row.frailty)
         # A quantile's Monte Carlo error here is under 2% of the interval's width.
         assert (again["low"], again["high"]) == pytest.approx(
             (row.low, row.high), abs=0.1 * (row.high - row.low)

@@ -8,6 +8,7 @@ from support import ROOT, assert_agrees, assert_mean, outside_data
 import companion as cp
 from companion.chapters.simulation import pumps
 from companion.inference.diagnostics import estimate
+from companion.inference.fit import draws_of, likelihood_of
 
 ENDS = np.array([0, 0.5, 1.5, 2, 3])
 # Made-up rows of time, upper end, entry, count and a covariate.
@@ -85,9 +86,11 @@ def test_matches_importance_sampling(trend, kind, seed):
         )
     if kind == "all":
         assert_matches(fit.posterior["effects"][..., 0], effect, weights)
-        ours = fit.model._likelihood(fit).of_draws()
+        ours = likelihood_of(fit).of_draws()
         assert np.exp(ours) == pytest.approx(
-            likelihood(KINDS[kind], fit._flat("hazard"), fit._effects()[:, 0]), rel=1e-6, abs=0
+            likelihood(KINDS[kind], draws_of(fit)["hazard"], draws_of(fit).effects[:, 0]),
+            rel=1e-6,
+            abs=0,
         )
     if trend == "bathtub":
         assert_matches(fit.posterior["turning_point"], (ENDS[:-1] + ENDS[1:])[lowest] / 2, weights)

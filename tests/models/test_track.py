@@ -9,6 +9,7 @@ from support import ROOT, assert_agrees, assert_mean, outside_data
 import companion as cp
 from companion.chapters.simulation.track import simulate_track
 from companion.inference.diagnostics import estimate
+from companion.inference.fit import draws_of
 
 # Two areas of one segment each, with missed inspections and a missing section.
 SMALL = pd.read_csv(ROOT / "tests/references/track_small_simulated.csv")
@@ -67,7 +68,7 @@ def test_in_full_it_matches_pymc(fit):
     stored = json.loads((ROOT / "tests/references/track_pymc.json").read_text())["mean, error"]
     assert len(stored) == 7
     for name, (means, errors) in stored.items():
-        for draws, mean, error in zip(fit._quantities(name), means, errors, strict=True):
+        for draws, mean, error in zip(draws_of(fit).quantities(name), means, errors, strict=True):
             ours = estimate(draws)
             assert_agrees((ours.value, np.hypot(ours.error, error)), mean)
 

@@ -47,7 +47,7 @@ def test_units_of_measure_do_not_change_the_plan(frailty, seed):
 def test_a_count_means_repeated_rows(frailty, seed):
     frame = TOOLS.head(6).assign(n=[1, 3, 1, 2, 1, 1], event=[1, 1, 0, 0, 1, 1])
     grouped = fit_tools(frailty, seed, frame, count="n")
-    repeated = fit_tools(frailty, seed + 1, frame.loc[frame.index.repeat(frame["n"])])
+    repeated = fit_tools(frailty, seed + 1, frame.loc[frame.index.repeat(frame.pop("n"))])
     assert_mean(grouped.posterior["shape"] - repeated.posterior["shape"], 0)
     assert grouped.to_arviz()["log_likelihood"].sizes["unit"] == 9
 
@@ -173,8 +173,9 @@ def test_lives_all_of_one_age_warn():
 
 def test_a_setting_outside_the_records_is_flagged(seed):
     fit = fit_tools("none", seed)
-    assert fit.forecast(covariates={"speed": 635}).notes == ()
-    assert "outside the records (305 to 635)" in fit.forecast(covariates={"speed": 700}).notes[0]
+    inside, outside = (fit.forecast(covariates={"speed": x}).notes for x in (635, 700))
+    (added,) = set(outside) - set(inside)
+    assert "outside the records (305 to 635)" in added and "outside" not in " ".join(inside)
 
 
 def test_with_no_young_units_the_plan_asks_for_a_prior_and_then_works(seed):

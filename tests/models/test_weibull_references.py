@@ -10,6 +10,7 @@ import companion as cp
 from companion.chapters import machine_tools as paper
 from companion.datasets import public_data
 from companion.inference.diagnostics import estimate
+from companion.inference.fit import likelihood_of
 
 
 @pytest.mark.parametrize("name", paper.MODELS)
@@ -54,7 +55,7 @@ def test_capacitors_sit_around_survreg(seed):
     assert_central(scale, 0.36381)
     for term, slope in zip(terms, [-0.028905, -0.0059108], strict=True):
         assert_central(-fit.posterior["effects"].sel(covariate=term).to_numpy() * scale, slope)
-    assert fit.model._likelihood(fit).of_draws().max() == pytest.approx(-244.2, abs=0.3)
+    assert likelihood_of(fit).of_draws().max() == pytest.approx(-244.2, abs=0.3)
 
 
 def test_grouped_interval_censored_cracks_sit_around_survreg(seed):
@@ -65,7 +66,7 @@ def test_grouped_interval_censored_cracks_sit_around_survreg(seed):
     for draws, value, error in [(intercept, 7.6880, 0.0744), (np.log(scale), -0.3953, 0.0987)]:
         assert_central(draws, value)
         assert draws.std() == pytest.approx(error, rel=0.15)
-    assert fit.model._likelihood(fit).of_draws().max() == pytest.approx(-309.6, abs=0.06)
+    assert likelihood_of(fit).of_draws().max() == pytest.approx(-309.6, abs=0.06)
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import companion as cp
+from companion.records.questions import design_of
 
 
 def frame(text):
@@ -14,7 +15,7 @@ def test_unsorted_rows_with_gaps_and_late_starts_are_kept_as_given():
     table = frame("unit,start,stop,count,km,z b,7,9,0,2,1 a,0,3,1,1,5 b,2,4,5,2,3")
     counts = cp.read_counts(table, exposure="km", covariates=["z"])
     assert counts.to_frame().to_numpy().tolist() == table.to_numpy().tolist()
-    assert counts._design_of("b").tolist() == [1]
+    assert design_of(counts, "b").tolist() == [1]
 
 
 def test_ends_that_differ_by_rounding_do_not_overlap():

@@ -72,7 +72,7 @@ def test_a_failed_save_leaves_the_earlier_file(tmp_path, monkeypatch):
     [
         ("bayesmaint_format", 2, "format 2, and this release reads up to 1"),
         ("bayesmaint_format", None, "not a saved fit"),
-        ("model", '{"kind": "eval", "arguments": {}}', "damaged"),
+        ("model", '{"kind": "eval", "arguments": {}}', "model eval, which is not known"),
     ],
 )
 def test_other_files_are_refused(attribute, value, message, tmp_path):

@@ -10,6 +10,7 @@ from support import ROOT, assert_mean
 import companion as cp
 from companion.chapters.posterior_worth import design, study
 from companion.chapters.posterior_worth.plug_in import best_fit, plug_in_age
+from studies import worth
 
 STORED = json.loads((ROOT / "tests/references/plug_in_reliability.json").read_text())
 
@@ -35,6 +36,6 @@ def test_a_truths_cost_is_that_of_its_lives(truth, seed):
 def test_the_stored_plans_are_those_of_the_design():
     stored = pd.read_csv(study.STORED)
     assert len(stored) == design.FLEETS * len(design.SCENARIOS) * len(design.FAILURE_COSTS)
-    fresh, first = study.run(fleets=1), stored.query("fleet == 0")
+    fresh, first = worth.run(fleets=1), stored.query("fleet == 0")
     assert fresh["plug-in"].tolist() == pytest.approx(first["plug-in"].tolist(), rel=1e-4)
     assert fresh["posterior"].tolist() == pytest.approx(first["posterior"].tolist(), rel=1e-4)

@@ -38,7 +38,7 @@ class TrackLikelihood:
         """Return the log likelihood at the mean fields, disturbances and noise."""
         names = ("initial", "rate", "disturbance", "noise_sd")
         means: dict = {x: mean_of(getattr(self.draws, x), rows) for x in names}
-        return float(replace(self, draws=replace(self.draws, **means))._summed(self._own_runs)[0])
+        return float(replace(self, draws=replace(self.draws, **means)).of_draws()[0])
 
     def left_out(self) -> Iterator[np.ndarray]:
         """Yield each inspection's log likelihood."""

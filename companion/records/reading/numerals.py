@@ -64,7 +64,7 @@ def _mark_of_file(table: Table, column: str, marked: list[str]) -> str:
     if not (doubtful := list(filter(is_number, marked))):
         return "."
     if len(shown := _marks_shown(table)) == 1:
-        return shown.pop()
+        return str(shown.pop())
     if table.expects_point and not shown:
         doubtful = [cell for cell in doubtful if "," in cell]
     if doubtful:

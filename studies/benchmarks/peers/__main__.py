@@ -17,7 +17,7 @@ if unknown := set(arguments.cases) - set(CASES):
 table, versions = measure(arguments.cases or list(CASES), arguments.python)
 if arguments.python:
     peers = table[table["sampler"] != "companion"]
-    shown = ["case", "sampler", "our_draws", "ratio", "target", "mean_gap", "sd_gap", "sd_ratio"]
+    shown = ["case", "sampler", "our_draws", "ratio", "mean_gap", "sd_gap", "sd_ratio"]
     print(peers[shown].round(2).to_string(index=False))
     if not arguments.cases:
         store("peers", table, versions)

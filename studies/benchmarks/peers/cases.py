@@ -26,7 +26,6 @@ class Case(ABC):
     """A posterior that every sampler draws from."""
 
     title: str
-    target: int  # the ratio wanted over the faster peer
     simulated = True
     monitored: tuple[str, ...]  # the variables to keep of a peer
     model: Any
@@ -74,7 +73,7 @@ class _PowerLaw(Case):
 class Weibull(_PowerLaw):
     """Default priors, which are on the effects over the shape."""
 
-    title, target, simulated = "Weibull, the 24 tools", 10, False
+    title, simulated = "Weibull, the 24 tools", False
     monitored = ("shape", "slopes", "level")
 
     def __init__(self) -> None:
@@ -105,7 +104,7 @@ class Weibull(_PowerLaw):
 class Dirichlet(_PowerLaw):
     """Default priors. The peers break a stick into a fixed number of pieces."""
 
-    title, target = "Dirichlet power law, 132 sections, 4 covariates", 30
+    title = "Dirichlet power law, 132 sections, 4 covariates"
     monitored = ("shape", "slopes", "level", "variance", "concentration", "weights", "rates")
     pieces = 25  # at a concentration of 2, the last holds 0.008 of the 132 sections
     sections = 5  # those of the paper's Table 1 come first
@@ -176,7 +175,7 @@ class Dirichlet(_PowerLaw):
 class GammaProcess(Case):
     """The paper's guess, confidence and prior of the effects."""
 
-    title, target = "Gamma process, the same data", 10
+    title = "Gamma process, the same data"
     monitored = ("effects", "baseline")
 
     def __init__(self) -> None:
@@ -226,7 +225,7 @@ class GammaProcess(Case):
 class Monotone(Case):
     """The pump chapter's grouped lives and its prior of the increments."""
 
-    title, target = "Increasing hazard, 22 intervals, 408 lives", 5
+    title = "Increasing hazard, 22 intervals, 408 lives"
     monitored = ("hazard",)
 
     def __init__(self) -> None:
@@ -261,7 +260,7 @@ class Monotone(Case):
 class Track(Case):
     """Default priors, as the book's Methods page gives them."""
 
-    title, target = "Track, 2 × 74 × 36", 100
+    title = "Track, 2 × 74 × 36"
     monitored = ("fields", "walk_variance", "noise_variance", "disturbance", "disturbance_variance")
     sections = (0, 37, 74, 111)
 

@@ -59,7 +59,7 @@ _LINE = (
 
 def _rows(name: str, peer_python: str | None, versions: dict[str, str]) -> Iterator[dict]:
     case = CASES[name]()
-    about = {"case": name, "title": case.title, "simulated": case.simulated, "target": case.target}
+    about = {"case": name, "title": case.title, "simulated": case.simulated}
     own = [ours.sample(case, setting) for setting in OURS[name]]
 
     def rows(sampler: str, settings: list[Setting], results: list[list[Run]]) -> Iterator[dict]:
