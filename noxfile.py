@@ -135,8 +135,8 @@ def wheels(session: nox.Session) -> None:
 
 @nox.session
 def benchmark(session: nox.Session) -> None:
-    """Measure and store all parts, or those named after --: peers, waiting, scale, pump_timings."""
-    parts = ["peers", "waiting", "scale", "pump_timings"]
+    """Measure and store all parts, or those named after --, such as peers or waiting."""
+    parts = ["peers", "waiting", "scale", "papers", "pump_timings"]
     if unknown := set(session.posargs) - set(parts):
         session.error(f"There is no part {', '.join(sorted(unknown))}. Choose from {parts}.")
     _install(session)

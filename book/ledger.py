@@ -9,29 +9,50 @@
 # %% [markdown]
 # # The ledger: which published numbers hold
 #
-# Every result that a paper reports has a row here. Its chapter computes our value, with the Monte
-# Carlo error after the ±, and the verdict follows by rule.
+# Only the machine-tool paper prints its data. For the other four we can check the arithmetic, and
+# run the method on a simulated *stand-in*. That tests the method, and says nothing of the real
+# rails, pump or track.
 #
-# | Verdict | Meaning |
-# |:--|:--|
-# | reproduced | Computed from the paper's printed data or figures, and within the rule. |
-# | differs | Computed in the same way, and outside the rule. The chapter says what was tried. |
-# | consistent, inconsistent | The data is private, so the method ran on a simulated stand-in. This tests the method, not the claim. |
-# | not checkable | The row says what is missing. |
-#
-# A match within a tolerance is *borderline* if two Monte Carlo errors could turn it. A claim of
-# direction, such as "cheaper", holds only if our value is clear by two such errors. We worked from transcriptions
-# of the papers, so a slip in a printed value may be the transcription's.
+# ## The main conclusions
 
 # %% tags=["remove-input"]
-from companion.chapters.ledger import show_book
+from companion.chapters import ledger_page
+from companion.report import page
 
-show_book()
+ledger_page.show_conclusions()
+
+# %% [markdown]
+# ## Kinds of evidence
+#
+# | Evidence | Our value comes from | If it agrees | If not |
+# |:--|:--|:--|:--|
+# | real data | the paper's printed records, analysed again | reproduced | differs |
+# | arithmetic | other numbers that the paper prints, with no records | reproduced | differs |
+# | stand-in | simulated records that were not built to give this result | consistent | inconsistent |
+# | stand-in, built in | simulated records that were built to give it, so agreement shows only that the method finds what was put there | consistent | inconsistent |
+# | none | nothing: the row says what is missing | not checkable | |
+#
+# The kinds are of very different worth, so we never add them up.
+
+# %% tags=["remove-input"]
+page.table(ledger_page.counts())
+
+# %% [markdown]
+# A row is *undecided* if the paper leaves a choice open, and the verdict turns on it. A match is
+# *borderline* if two Monte Carlo errors (after the ±) could turn it. A claim of direction, such as
+# "cheaper", holds only if our value is clear by two errors, and is borderline within four. We worked
+# from transcriptions without the figures' images, so a slip in a printed value may be the transcription's.
+#
+# ## Every row
+
+# %% tags=["remove-input"]
+ledger_page.show_rows()
 
 # %% [markdown]
 # ## How the tolerances were set
 #
-# They follow from the kind of number, and were written down before the verdicts were computed.
+# They are our judgement, and follow from the kind of number. Each row shows its own, so you can
+# apply another.
 #
 # | Kind of number | Tolerance |
 # |:--|:--|

@@ -1,12 +1,17 @@
 from dataclasses import replace
 
+import nbformat
+import pandas as pd
 import pytest
+from support import ROOT
 
 from companion import Estimate
-from companion.chapters.ledger import Claim, Ledger
+from companion.chapters import CHAPTERS
+from companion.chapters.ledger import Claim, Ledger, tally
+from companion.chapters.ledger_page import rows_of
 from companion.words import number
 
-CLAIM = Claim("id", "Table 1", "Mean", "10", "printed", "equal", 10, 1, "")
+CLAIM = Claim("id", "Table 1", "Mean", "10", "data", "equal", 10, 1, "")
 
 
 @pytest.mark.parametrize(
@@ -18,19 +23,51 @@ CLAIM = Claim("id", "Table 1", "Mean", "10", "printed", "equal", 10, 1, "")
         ({"basis": "stand-in"}, (10, 0), "consistent"),
         ({"basis": "stand-in"}, (12, 0), "inconsistent"),
         ({"relation": "above"}, (11, 0.1), "reproduced"),
-        ({"relation": "above"}, (10.1, 0.1), "differs"),
+        ({"relation": "above"}, (10.1, 0.1), "differs (borderline)"),
+        ({"relation": "above"}, (10.3, 0.1), "reproduced (borderline)"),
         ({"relation": "below"}, (11, 0.1), "differs"),
         ({"basis": "none"}, None, "not checkable"),
     ],
 )
 def test_verdicts(changes, ours, verdict):
-    assert replace(CLAIM, **changes).row(ours and Estimate(*ours))["Verdict"] == verdict
+    assert (
+        replace(CLAIM, **changes).row({"": Estimate(*ours)} if ours else {})["Verdict"] == verdict
+    )
 
 
-def test_no_claim_can_be_skipped_or_invented():
+def test_a_verdict_that_turns_on_our_reading_is_undecided():
+    near, also_near, far = Estimate(10, 0), Estimate(10.5, 0), Estimate(20, 0)
+    assert CLAIM.row({"one": near, "other": also_near})["Verdict"] == "reproduced"
+    row = CLAIM.row({"one": near, "other": far})
+    assert (row["Ours"], row["Verdict"]) == ("10 (one); 20 (other)", "undecided")
+
+
+def test_the_tally_keeps_the_kinds_of_evidence_apart():
+    claims = [replace(CLAIM, basis=x) for x in ("data", "data", "arithmetic", "built-in")]
+    rows = pd.DataFrame([claim.row({"": Estimate(10, 0)}) for claim in claims])
+    assert tally(rows) == (
+        "From real data: 2 reproduced. By arithmetic on printed numbers: 1 reproduced. "
+        "Built into the stand-in: 1 consistent."
+    )
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_each_conclusion_names_claims(chapter):
+    table = pd.read_csv(ROOT / f"data/claims/conclusions/{chapter}.csv")
+    for prefix in " ".join(table["claims"]).split():
+        assert any(claim.startswith(prefix) for claim in Ledger(chapter).claims), prefix
+
+
+def test_no_claim_can_be_skipped_or_invented(tmp_path):
     ledger = Ledger("machine-tools")
+    ledger["groups.mean"] = 1
+    output = nbformat.v4.new_output(
+        "display_data", metadata={"ledger": ledger.rows().to_dict("split")}
+    )
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(outputs=[output])])
+    nbformat.write(notebook, tmp_path / "machine-tools.ipynb")
     with pytest.raises(ValueError, match="No value was computed"):
-        ledger.close()
+        rows_of("machine-tools", tmp_path)
     with pytest.raises(ValueError, match="The claim must be one of"):
         ledger["table9"] = 1
     with pytest.raises(ValueError, match="not a number"):
