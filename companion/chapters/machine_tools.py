@@ -21,21 +21,37 @@ PARAMETRIC = cp.WeibullPH(
 )
 DIRICHLET = replace(PARAMETRIC, frailty="dirichlet", concentration=cp.Gamma(0.0576, 0.0024))
 MODELS = {"parametric": PARAMETRIC, "dirichlet": DIRICHLET}
+LEAD_UNIT = 10_000  # fpm
 
 Fits = Mapping[str, cp.Fit]
 
 
 def table_1(
-    term: str = "log({})", *, minutes_per_unit: float = 1.0, mended: bool = False
+    term: str = "log({})",
+    *,
+    minutes_per_unit: float = 1.0,
+    fpm_per_unit: float = 1.0,
+    mended: bool = False,
 ) -> cp.Lifetimes:
-    """Read the tools, with another form of covariate, unit of time, or the two likely slips."""
+    """Read the tools, with another form of covariate, other units, or the two likely slips."""
     frame = pd.read_csv(data_file("machine_tools.csv"))
     frame["life"] /= minutes_per_unit
+    frame["speed"] /= fpm_per_unit
     if mended:
         frame.loc[frame["tool"] == 5, "depth"] = 0.04
         frame.loc[frame["tool"] == 3, "feed"] = 0.01416
     terms = [term.format(name) for name in SETTINGS]
     return cp.read_lifetimes(frame, time="life", unit="tool", covariates=terms)
+
+
+def lead() -> cp.Lifetimes:
+    """Read the tools as the closest reading of our search does."""
+    return table_1(fpm_per_unit=LEAD_UNIT, mended=True)
+
+
+def typical_life() -> float:
+    """Return the geometric mean of the lives, in minutes."""
+    return float(np.exp(np.log(table_1().time).mean()))
 
 
 def parameters(fit: cp.Fit) -> dict[str, np.ndarray]:
@@ -157,7 +173,7 @@ def groups_by_units(seed: int) -> pd.DataFrame:
         "Base Gamma(1, 1)": replace(DIRICHLET, rate=cp.Gamma(1, 1), concentration=cp.Gamma(2, 1)),
         "Our defaults": cp.WeibullPH("dirichlet"),
     }
-    typical = float(np.exp(np.log(table_1().time).mean()))
+    typical = typical_life()
     records = {
         "minutes, logs": table_1(),
         "minutes, centred logs": table_1("center(log({}))"),
