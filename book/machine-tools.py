@@ -87,9 +87,10 @@ page.recommend(
 )
 
 # %% [markdown] tags=["paper"]
-# The paper's own figures are another matter. Most of them do not follow from its printed data and
-# priors. Looking for the reason gives [this chapter's main lesson](#what-sets-the-number-of-groups):
-# a prior that looks vague can decide the answer, and so can the units of measure.
+# The paper's own figures are a puzzle, because it scaled its covariates and does not say how. Taken
+# plainly, its table gives other numbers. [A search](#the-case-of-the-missing-units) finds a scaling
+# that brings out most of its estimates for the simpler of its two models, though not its groups of
+# tools. The lesson: a prior that looks vague can decide the answer, and so can the units of measure.
 
 # %% [markdown] tags=["book"]
 # :::{admonition} In this chapter
@@ -161,10 +162,8 @@ show(
 # both $M$ and $G_0$ from the records, with priors that do not depend on the units of measure.
 
 # %% [markdown] tags=["paper"]
-# That formula is the paper's equation 4. Its Gibbs sampler moves each tool between groups, then
-# draws each group's rate, then the shape and the effects one at a time given those rates. The rates
-# and the shape are tightly tied, so such a chain takes small steps. We
-# sample the same posterior with the rates integrated out, so the shape and effects move freely.
+# That formula is the paper's equation 4. [Its Gibbs sampler](#the-papers-own-sampler) draws the
+# effects given the rates. We sample the same posterior with the rates integrated out.
 # [Methods](methods.md) has the details and the default priors.
 
 # %% [markdown]
@@ -284,8 +283,8 @@ outlook.state_outlook(plan, ahead, period, time_unit, seed)
 # ## Against the paper
 #
 # From here on we use the paper's priors, on Table 1 as printed, with the plain logs of speed, feed
-# and depth. The paper says that it scaled the covariates, but not how. It calls the model with one
-# rate *parametric*.
+# and depth. This is the *plain reading*, and the ledger's verdicts rest on it. The paper calls the
+# model with one rate *parametric*.
 #
 # | Parameter | Prior |
 # |:--|:--|
@@ -296,6 +295,7 @@ outlook.state_outlook(plan, ahead, period, time_unit, seed)
 
 # %% tags=["paper", "remove-cell"]
 from companion.chapters import machine_tools as paper
+from companion.chapters import race, tools_gibbs, tools_lead, tools_search
 from companion.chapters.ledger import Ledger
 
 ledger = Ledger("machine-tools")
@@ -324,7 +324,7 @@ paper.enter_parameters(ledger, theirs)
 # %% [markdown] tags=["paper"]
 # ### Rates and groups
 #
-# The paper's central finding is that the tools fall into several groups. Under its stated priors
+# The paper's central finding is that the tools fall into several groups. On the plain reading
 # they do not.
 
 # %% tags=["paper", "hide-input"]
@@ -364,7 +364,7 @@ ledger.show("groups", "rates")
 # ### Shape and effects
 #
 # With a single group, the Dirichlet model *is* the parametric one. So the two posteriors coincide,
-# where the paper has them far apart.
+# where the paper's Table 2 has them far apart.
 
 # %% tags=["paper", "hide-input"]
 axes = cp.plots.panels(2, 2, height=4.6)
@@ -386,23 +386,14 @@ show(
 ledger.show("table2", "wear")
 
 # %% [markdown] tags=["paper"]
-# Even the parametric model differs, and it has no groups to blame. We tried other readings of how
-# the covariates were scaled. We also mended two entries that break the experiment's symmetric
-# design in the text we worked from: tool 5's depth (.021, where the design implies .040) and tool
-# 3's feed (.01410 for .01416). We could not check them against the 1974 source.
-
-# %% tags=["paper", "hide-input"]
-page.table(paper.readings(ledger, seed), places=2)
-
-# %% [markdown] tags=["paper"]
-# The columns are the three effects (per standard deviation in the standardised row), the shape, the
-# mean deviance, and tool 1's replacement age by the paper's criterion (explained below). No reading gives the paper's row. Mending the slips
-# moves the depth effect, the shape and the deviance part of the way towards it, and the other
-# three away from it.
+# Even the parametric model differs, and it has no groups to blame. We [return to
+# that](#the-case-of-the-missing-units) after the paper's other results.
 #
 # ### Forecasts for a new tool
+#
+# The folded cells draw the paper's Figures 7 to 9.
 
-# %% tags=["paper", "hide-input"]
+# %% tags=["paper", "hide-cell"]
 unseen = {
     name: each.forecast(covariates=setting, keeps_rate=True)
     for name, each in theirs.items()
@@ -419,7 +410,7 @@ show(
     "Two nearly identical rows of box plots. Survival falls from near one to near zero with age.",
 )
 
-# %% tags=["paper", "hide-input"]
+# %% tags=["paper", "hide-cell"]
 (ax,) = cp.plots.panels()
 for name, forecast in unseen.items():
     cp.plots.survival(
@@ -547,11 +538,11 @@ ledger.show("block")
 # The left curve has a second, shallow dip: change the block before the fast tools fail, or let each of them
 # fail once and change it before the slow ones do. A local search could stop in either.
 #
-# The paper's text draws a new rate for each position, yet its example uses each tool's own. With
-# one group that makes no difference. With our default priors it does. For the first block the
+# The paper's text draws a new rate for each position, yet its example argues from each tool's own. With
+# one group that makes no difference. With our default priors it does, as the folded figure shows. For the first block the
 # two dips are now nearly level, so the best interval can jump while the cost hardly changes.
 
-# %% tags=["paper", "hide-input"]
+# %% tags=["paper", "hide-cell"]
 axes = cp.plots.panels(1, 2, height=3.2)
 for ax, tools in zip(axes, blocks.values(), strict=True):
     both = paper.own_and_new_rates(fit, tools)
@@ -565,6 +556,152 @@ show(
 )
 
 # %% [markdown] tags=["paper"]
+# ## The case of the missing units
+#
+# Five parameters, 24 lives and stated priors should leave nothing to differ. There are two clues.
+#
+# **A clause.** The paper says that the covariates were scaled to the same order of magnitude. Feed
+# and depth are near 0.01 and 0.03, so speed joins them in units of 10,000 fpm. That only adds a
+# constant to log speed, which the rate absorbs. But the rate has a prior. In plain units the rate
+# is tiny, where that prior is nearly flat in its log. In the new units the lives ask for a rate far
+# above 10. There the prior falls steeply, so it holds the effects and the shape down.
+#
+# **A broken pattern.** Tools 1 to 8 should take every combination of two speeds, feeds and depths.
+# In the text we worked from, tool 5's depth is .021 where that design implies .040, and tool 3's
+# feed is .01410 for .01416. We could not check them against the 1974 source.
+
+# %% tags=["paper"]
+mended = pd.read_csv(data, index_col="tool")
+mended.loc[5, "depth"] = 0.040
+mended.loc[3, "feed"] = 0.01416
+mended["speed"] /= 10_000
+models["parametric"].fit(
+    cp.read_lifetimes(mended, time="life", covariates=covariates), seed=seed
+)
+
+# %% [markdown] tags=["paper"]
+# Neither clue is enough alone. Below, the *distance* is the root mean square gap from nine of the
+# paper's numbers (four means, four standard deviations and the mean deviance), counted in the
+# ledger's tolerances.
+
+# %% tags=["paper", "remove-input"]
+readings, lead = tools_search.ranked("readings"), tools_lead.ledger()
+page.table(tools_lead.clues(readings), places=2)
+core = "table2.parametric", "dic.parametric"
+say(f"""
+Of the {len(ledger.rows(*core))} rows for the parametric estimates and DIC, {tools_lead.passes(lead, *core)} would
+pass, against {tools_lead.passes(ledger, *core)} on the plain reading. Of all {len(lead.rows())} rows,
+{tools_lead.passes(lead)} would pass, against {tools_lead.passes(ledger)}.
+""")
+
+# %% [markdown] tags=["paper"]
+# **This is a lead, not a reproduction.** We did not reason our way to it. It came out of a search
+# over thousands of readings, and we saw the clues in it afterwards. So the verdicts stay as they are.
+# The folded table has every row's value under the lead, and what its verdict would be.
+
+# %% tags=["paper", "hide-cell"]
+page.table(tools_lead.beside(ledger, lead))
+
+# %% [markdown] tags=["paper"]
+# ### Would a search match anything?
+#
+# Try enough readings and one will come close. To see how close, we ran such a search again, and
+# then gave it *decoys*: targets that none of its readings produced.
+#
+# :::{dropdown} The search and the decoys
+# A reading chooses which slips to mend, a power of ten for the unit of each covariate, and minutes
+# or hours. It takes the gamma prior's second constant as a rate or a scale, and the normal priors'
+# as variances or standard deviations. Each posterior comes from importance sampling about its mode.
+# `python -m studies.tools` stores these results, and the others under the lead.
+#
+# The first kind of decoy keeps the size of each of the paper's nine gaps from the plain reading, and
+# changes their signs. No analysis need give such numbers, so these are hard to match. The other
+# kinds are true posteriors. Each takes a random reading and alters one thing: it simulates new
+# lives, miscopies two entries, or multiplies each unit and prior constant by up to about three either
+# way. They begin inside the search, so they are easy to match.
+# :::
+
+# %% tags=["paper", "hide-input"]
+decoys, match = tools_search.decoy_distances(), readings["distance"].min()
+show(
+    tools_search.plot(readings, decoys),
+    """Top: each reading's distance from the paper. Bottom: the share of decoys that the same search
+    matches within each distance; the simulated lives are not real data. The vertical line is the lead.""",
+    "Above, a few points lie left of a dense curve. Below, three curves rise before the line and one after it.",
+)
+page.table(tools_search.decoy_table(decoys, match), places=1)
+described = tools_lead.as_described(readings)
+rival = described.query("`speed unit` != 10_000")["distance"].min()
+say(f"""
+The lead is the closest of {len(readings):,} readings, at a distance of {match:.1f} where the median is
+{readings["distance"].median():.1f}. It ties with its twin that leaves the feed unmended, so that slip hardly
+matters. Only {len(described)} readings keep to the paper's words, with its priors, minutes, and covariates within
+tenfold of one another. The lead is one. The best of them with another unit of speed is at {rival:.1f}.
+""")
+
+# %% [markdown] tags=["paper"]
+# The answer cuts both ways. The search seldom comes this close to arbitrary numbers, so the paper's
+# look like a true posterior from a table much like ours. But it usually comes closer still to a
+# true posterior whose recipe it does *not* hold. Closeness alone therefore cannot name the recipe. What
+# favours the lead is that the winner, which could have been any odd mixture, is one that the
+# paper's words and the experiment's design both suggest.
+#
+# ### What the lead leaves
+#
+# **The effect of depth** is still too high. Could a third entry differ from the table that was
+# analysed? We replaced each entry in turn by every other value in its column.
+
+# %% tags=["paper", "hide-input"]
+edits = tools_search.ranked("edits")
+page.table(tools_lead.best_edits(edits), places=2)
+close = edits[edits["distance"] < 1]
+say(f"""
+Of {len(edits)} changes, {len(close)} bring the distance below 1, and they are spread over
+{len(close.groupby(["tool", "column"]))} entries.
+""")
+
+# %% [markdown] tags=["paper"]
+# So one more slip would be enough, and a shorter life for tool 17 does best. But several would do,
+# and we have no second clue to choose among them. We adopt none.
+#
+# **The age of 32** is not explained, and is hard to square with the paper's own fit.
+
+# %% tags=["paper", "remove-input"]
+age, wear = (
+    ledger.printed(x)
+    for x in ("age.parametric", "table2.parametric.shape.mean")
+)
+life, deviance = lives.time[0], ledger.printed("dic.parametric.mean_deviance")
+as_good = pd.concat([readings, edits]).query("deviance < @deviance + 2")
+say(f"""
+The lead gives {number(lead["age.parametric"])} minutes. No reading or changed entry that fits about as well as
+the paper's model, or better, gives less than {number(as_good["age"].min())}. At these costs, a known Weibull
+life is best replaced where $H = 1/\\gamma$. An age of {age:g} at the paper's shape then puts $H$ at
+{number((life / age) ** wear / wear, 2)} by the {life:g} minutes that tool 1 lasted, which it would all but never survive.
+Nor do other ways of planning give the paper's three parametric times, in minutes:
+""")
+page.table(tools_lead.ages(ledger))
+
+# %% [markdown] tags=["paper"]
+# The paper's times for the slow tools 1, 3 and 5 are near those of an *average* tool. But that cannot
+# be the whole story, for an average tool would give both blocks the same interval.
+#
+# **The groups** do not come back either. Nor is the paper's sampler the cause.
+
+# %% tags=["paper", "remove-input"]
+long_chain = tools_search.stored("chain").set_index("quantity")["value"]
+say(f"""
+Under the lead we expect {lead["groups.mean"]:.1f} groups. The paper's sampler, started with every tool
+apart and run once for as long as the paper ran it, gives {long_chain["Groups"]:.1f}. Other priors do give groups:
+""")
+page.table(tools_lead.groups(ledger), places=2)
+
+# %% [markdown] tags=["paper"]
+# Reading the concentration's "standard deviation 100" as a variance comes nearest: it gives several
+# groups and the paper's mean deviance. But its shape is too high, and has less than half of the
+# paper's spread. No row matches throughout. Indeed, the paper's spread for the shape is wider than
+# that of its own prior, which hints that another prior was run.
+#
 # ### What sets the number of groups
 #
 # To open a new group, a tool must draw a rate that suits it from the base $G_0$. All the tools
@@ -588,8 +725,8 @@ page.table(paper.groups_by_units(seed), places=2)
 # slow tools.
 #
 # The last Gamma(1, 1) row comes near the paper's results for the groups and the shape, though its
-# speed effect is higher. That is a lead to what may have been run, and not a reproduction, because it uses
-# priors that the paper does not state.
+# speed effect is higher. It is no reproduction, because it uses priors that the paper does not
+# state.
 #
 # Our defaults learn the base and take their scale from the records, so their rows agree.
 
@@ -605,6 +742,22 @@ nothing, unlike the paper's $10^{{{ledger.printed("factor.harmonic")}}}$. Our re
 settings is {number(like_1.optimum)} minutes. If its replacements could be relied on to be as good as
 tool 1 itself, it would be {number(tool_1.optimum)}.
 """)
+
+# %% [markdown] tags=["paper"]
+# ## The paper's own sampler
+#
+# Each sweep of the paper's Gibbs sampler moves every tool between groups, draws each group's rate,
+# draws the effects given those rates, and draws the concentration. The paper does not spell out the
+# step for the shape, so we treat it as a fourth effect, and draw all four in turn by slice sampling.
+# `companion/chapters/tools_gibbs.py` has it in plain NumPy.
+#
+# Given the rates, the effects and the shape can hardly move unless the logs are centred. The paper
+# ran 67,500 sweeps and kept 2,500. For a short race we centre the logs of the covariates and of the
+# lives, and give the concentration a variance of 100 so that there are groups to find.
+
+# %% tags=["paper", "hide-input"]
+page.table(race.agreement(*(run() for run in tools_gibbs.runners(seed))))
+say(race.speed("machine-tools"))
 
 # %% tags=["paper", "remove-input"]
 ledger.close()
@@ -710,6 +863,8 @@ page.cautions(fan_plan)
 # - What varies between units goes inside the survival curve. What is unknown is averaged over last.
 # - A prior that looks vague can set the number of groups, and so can the units of measure. Under
 #   the paper's stated priors we do not find its groups.
+# - One unit of speed and a mended table bring out most of the paper's parametric estimates. A match
+#   found by searching is a lead: try the same search on decoys before you trust it.
 #
 # ## Exercises
 #

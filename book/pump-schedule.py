@@ -11,8 +11,8 @@
 #
 # A pump in a power plant must run for the next 880 days. An overhaul makes it as good as new, at a
 # price. A failure costs five times as much, and now and then trips the whole plant. **How many
-# overhauls should there be, and when?** Belyi, Popova, Morton and Damien {cite}`belyi` answer with one
-# assumption about the hazard: that it never falls.
+# overhauls should there be, and when?** Belyi, Popova, Morton and Damien {cite}`belyi` give the
+# hazard no formula, and assume only that it rises.
 #
 # The plant's records are private, so **the pump data here is simulated**. The costs are the paper's.
 
@@ -111,10 +111,11 @@ from companion.chapters.simulation import pumps
 
 add_truth = partial(paper.add_truth, truth=pumps.pump)
 say(f"""
-The paper prints no lives, but its costs give them away. A failure costs \\${pumps.MEAN_FAILURE_COST:,.2f}
+The paper prints no lives, but its costs fix two points of its fitted curve. A failure costs \\${pumps.MEAN_FAILURE_COST:,.2f}
 on average, trips included. So its totals with no overhaul and with one imply {pumps.AT_HORIZON:.4f}
 failures by day 880 and {pumps.AT_HALFWAY:.4f} by day 440. We simulate its 223 failures from the Weibull
-curve through both, with shape {pumps.SHAPE:.3f} and scale {pumps.SCALE:,.0f} days.
+curve through both, with shape {pumps.SHAPE:.3f} and scale {pumps.SCALE:,.0f} days. That form is our choice,
+and so are the pumps that outlive day 880: the paper mentions only the failures.
 """)
 
 # %% tags=["book"]
@@ -303,7 +304,8 @@ it saves only {1 - true_costs.min() / true_costs[0]:.1%} over two equal halves.
 #
 # ### Its sampler
 #
-# The paper counts the failures in each interval, so a failure contributes $1 - e^{-h_j w_j}$ for an interval
+# The paper takes its sampler from Laud, Smith and Damien. It counts the failures in each interval,
+# so a failure contributes $1 - e^{-h_j w_j}$ for an interval
 # of width $w_j$. Two sets of hidden variables make that conjugate:
 #
 # 1. **Truncated exponentials** say how far into its interval each failure fell.
@@ -311,19 +313,22 @@ it saves only {1 - true_costs.min() / true_costs[0]:.1%} over two equal halves.
 # 3. An increment that caused $m$ failures, over a time at risk $E$, then has the likelihood
 #    $\delta^m e^{-E \delta}$. With a Gamma($\alpha$, $\beta$) prior, it is Gamma($\alpha + m$, $\beta + E$).
 #
-# In the text we worked from, equation 1 mixes a rate with a scale (we take $\beta$ as a rate), $T_j$ lacks its
-# factor $h_j$, and the inner sum of equation 7 should run to $d_i$. The paper prints no prior, so we chose one.
-#
 # Our own sampler has no hidden variables. It trades size between pairs of increments, so its work does not grow
-# with the number of failures. Here are both, on the simulated pumps in 11 intervals.
+# with the number of failures. Here are both, on the simulated pumps in 11 intervals. The paper prints no prior,
+# so we chose one. Its sampler is in `companion/chapters/pump_gibbs.py`.
 
 # %% tags=["paper", "remove-cell"]
+from companion.chapters import pump_figures, pump_totals, race
 from companion.chapters.ledger import Ledger
-from companion.chapters.pump_gibbs import Grouped, gibbs
+from companion.chapters.pump_gibbs import Grouped, gibbs, runners
 
 ledger = Ledger("pump-schedule")
 
 # %% tags=["paper", "hide-input"]
+page.table(race.agreement(*(run() for run in runners(seed))))
+say(race.speed("pump-schedule"))
+
+# %% tags=["paper", "remove-cell"]
 grouped = Grouped.of(11)
 theirs, _ = gibbs(grouped, sweeps=20_000, seed=seed)
 ours = grouped.fit(seed)
@@ -342,28 +347,72 @@ show(
 # %% [markdown] tags=["paper"]
 # ### Two ways to draw an increment
 #
-# The paper draws step 3 by rejection from the prior. It finds a plain gamma draw faster but less accurate.
-# Yet when $\beta$ is constant inside each interval, step 3 *is* exactly gamma. Rejection can only matter if
-# $\beta$ varies inside one, for then the increment's prior is a sum of unlike gammas.
+# The paper draws step 3 by rejection from the prior. It finds a plain gamma draw faster but further from the true
+# hazard. Yet with the gamma prior of its equation 3, step 3 *is* exactly gamma. Rejection can only matter if
+# $\beta$ varies inside an interval, for then the increment's prior is a sum of unlike gammas.
 
 # %% tags=["paper", "hide-input"]
+ways = {
+    "Gamma step": paper.GAMMA,
+    "Rejection step": paper.REJECTION,
+    "Rejection, β falling inside intervals": paper.FALLING,
+}
+hazards = {x: paper.drawn(grouped, way, seed)[0] for x, way in ways.items()}
+show(
+    pump_figures.against_truth(
+        grouped, hazards, cp.plots.panels(height=3.2)[0]
+    ),
+    """Mean hazards against the truth, as in the paper's Figure 3. The two steps coincide unless β varies
+    inside the intervals. Then they part, but here rejection is no nearer the truth.""",
+    "Three staircases around a smooth rising curve. Two overlap, and the third ends higher.",
+)
+
+# %% tags=["paper", "hide-cell"]
 page.table(paper.ways_to_draw(ledger, grouped, ours, seed))
 
 # %% [markdown] tags=["paper"]
-# The first three rows agree, and rejection only wastes proposals. The last row shows that a varying $\beta$
-# does move the late hazard, where a gamma step with the left end's $\beta$ would give the second row.
+# :::{dropdown} Slips in the text, and another suspect
+# In the text we worked from, equation 1 mixes a rate with a scale (we take $\beta$ as a rate). $T_j$ lacks its
+# factor $h_j$, the sum for $F(t)$ has $\delta_j$ in place of $h_j$, and the inner sum of equation 7 should run to $d_i$.
 #
-# Equation 5 is another suspect. It counts a survivor's time at risk from each interval's right end, while the
-# likelihood and equation 4 count from the left. As printed it overstates the hazard, as the fourth row shows.
-# We cannot tell what the paper's program did.
+# If $\beta(s_i)$ belongs to the $i$-th increment, equation 5 counts a survivor's time at risk from that
+# interval's right end, while equation 4 counts from the left. That overstates the hazard, as the fourth row of the
+# folded table shows. We cannot tell what the paper's program did.
+# :::
 #
+# ### Medians and survival
+#
+# The paper also builds a hazard from the increments' medians, and suggests their percentiles for a cautious plan.
+# Take care: the median of a sum is not the sum of the medians.
+
+# %% tags=["paper", "hide-input"]
+sampled = hazards["Rejection step"]
+left, right = cp.plots.panels(1, 2, height=3.3)
+pump_figures.medians(grouped, sampled, left)
+pump_figures.survival(grouped, sampled, right)
+show(
+    left,
+    "The hazard from medians and the survival from means, as the paper's Figures 4 and 5 show for its real records.",
+    "Two rising staircases among dots, one below the other, and a falling curve that passes through its dots.",
+)
+
+# %% tags=["paper", "remove-input"]
+short = 1 - pump_figures.summed_medians(sampled).sum() / np.median(
+    sampled.sum(axis=1)
+)
+say(f"""
+Each increment is skewed, so adding their medians gives {short:.0%} fewer failures by day 880 than the posterior
+median does. Our plans take any percentile last, of the whole cost.
+""")
+
+# %% [markdown] tags=["paper"]
 # ### Time taken
 #
-# The paper's seconds are from a 3 GHz Xeon and its own C++, so they are context and not a benchmark. Ours are
+# The paper's Table 1 gives seconds on a 3 GHz Xeon with its own C++, so they are context and not a benchmark. Ours are
 # for one chain on [the benchmark's machine](right-and-fast.ipynb), stored by `nox -s benchmark`. The two
 # "step" columns are the plain NumPy sampler above. "Our fit" includes warm-up, thinning and checks.
 
-# %% tags=["paper", "remove-input"]
+# %% tags=["paper", "hide-cell"]
 timings = pd.read_csv(cp.data_file("pump_timings_simulated.csv"))
 printed = [
     ledger.printed(f"timing.{n}.{m}") for n, m in timings.iloc[:, :2].to_numpy()
@@ -372,16 +421,34 @@ timings.insert(2, "the paper", np.array(printed, int))
 page.table(timings, places=2)
 
 # %% [markdown] tags=["paper"]
-# ### The verdicts
+# ### What the totals allow
 #
-# The stand-in was built from the paper's two totals, so agreeing with them tests our method, and not the
-# plant's pump. The totals alone do allow one check: that a second overhaul would not pay.
+# The paper's Table 2 and its two totals fix $H(440)$ and $H(880)$. Two overhauls turn on $H(293)$, which it does not
+# print. A rising hazard makes $H$ convex, so $H(293)$ lies below the chord from 0 to day 440, and above the line
+# through the two known points. These are the costs, in dollars, at those two limits and on the Weibull curve.
+
+# %% tags=["paper", "hide-input"]
+allowed = pump_totals.costs()
+page.table(allowed, places=0)
 
 # %% tags=["paper", "remove-input"]
-implied = paper.enter_schedules(ledger, fit)
-say(
-    f"On the Weibull curve through them, two overhauls cost \\${implied.curve['cost'][2]:,.0f}."
-)
+fewest, weibull, most = allowed.loc[2]
+say(f"""
+So the totals show that one overhaul beats none, and any rising hazard puts a single one at day 440. **They do
+not rule out a second.** Two could cost anything from \\${fewest:,.0f} to \\${most:,.0f}, against
+\\${allowed.loc[1, "Weibull"]:,.0f} for one. If no pump failed before day {pump_totals.QUIET_UNTIL:.0f} and the
+hazard were level after it, {allowed.iloc[:, 0].idxmin()} would be best. It takes the Weibull form, at
+\\${weibull:,.0f}, or the paper's own curve to settle on one.
+""")
+
+# %% [markdown] tags=["paper"]
+# ### The verdicts
+#
+# The stand-in was built from the two totals and that form, so agreeing with the paper's schedule tests our method,
+# and not the plant's pump. The paper judges its Figures 1 and 2 by eye, so the limits in those rows are ours.
+
+# %% tags=["paper", "remove-input"]
+paper.enter_schedules(ledger, fit)
 ledger.show("sampler", "implied", "schedule")
 ledger.close()
 

@@ -14,7 +14,8 @@
 # and Mazzuchi {cite}`merrick2005` asked that of 132 sections of Canadian National track.
 #
 # Those records are private. **The rail data in this chapter is simulated** from the paper's summary,
-# so it tests the method, and says nothing new about real rails.
+# so it tests the method, and says nothing new about real rails. Only a check of
+# [the paper's interval](#grinding-block) uses real rates.
 
 # %%
 import companion as cp
@@ -167,7 +168,12 @@ show(
 
 # %% [markdown]
 # That is a rough check. The added half flattens the line, and makes small units look bad.
-#
+
+# %% [markdown] tags=["paper"]
+# It is the counterpart of the paper's Figure 1. The paper mentions no added half: the rates that it
+# reports start at one defect per mile.
+
+# %% [markdown]
 # ## The fit and its checks
 
 # %% tags=["book"]
@@ -298,8 +304,7 @@ show(
     paper.interval_plot(
         paper.intervals_by_grinding(fit, planned_cost), counts.observed_until
     ),
-    """The block's best interval against its grinding, as in the paper's Figure 5. The cost of grinding
-    is not counted.""",
+    "The block's best interval against its grinding. The cost of grinding is not counted.",
     "A rising line in a band that widens to the right.",
 )
 
@@ -344,7 +349,7 @@ for only {covered["coverage"]["none"]:.0%} of the simulated railways. A gamma fr
 #
 # Here we run the paper's analyses, with its priors, on the simulated railway. A verdict of
 # *inconsistent* says that our stand-in differs from the private records, and not that the paper is wrong.
-# Only its arithmetic can be checked outright.
+# The paper's own numbers let us check its arithmetic and, in part, its replacement interval.
 #
 # | Parameter | The paper's prior |
 # |:--|:--|
@@ -356,7 +361,7 @@ for only {covered["coverage"]["none"]:.0%} of the simulated railways. A gamma fr
 # ### The empirical checks
 #
 # The paper regresses the log rates on log age, adds a term per section, and then runs an analysis of
-# variance by section on the residuals of the model with covariates.
+# variance by section on the residuals of the model with covariates. We do so with the added half.
 
 # %% tags=["paper", "hide-input"]
 from companion.chapters.ledger import Ledger
@@ -369,30 +374,77 @@ ledger.show("data", "check")
 # %% [markdown] tags=["paper"]
 # ### Four models
 #
-# They have no covariates, covariates, a gamma frailty (the paper's "hierarchical Bayes"), and the
-# Dirichlet process.
+# The paper's Table 2 compares models with no covariates (*plain*), with covariates, with a gamma frailty
+# (its "hierarchical Bayes") and with the Dirichlet process. It ranks them by DIC: the mean deviance, plus
+# an *effective number of parameters*. That number is the mean deviance less the deviance at one point, the
+# *plug-in*. We try three plug-ins, each a posterior mean.
 
 # %% tags=["paper", "hide-input"]
+from companion.chapters import grinding_dic
+
 theirs = paper.fit_four(seed)
-page.comparison(cp.compare(theirs))
-
-# %% [markdown] tags=["paper"]
-# DIC and elpd part ways over the gamma frailty. The paper's base is fixed and extremely vague, so each
-# section gets a free rate and learns nothing from the others. That fits the same sections well and
-# predicts a new one badly. It also leaves the covariates nothing to explain.
-
-# %% tags=["paper", "remove-input"]
-paper.enter_comparisons(ledger, theirs)
+dics = {name: grinding_dic.dics(each) for name, each in theirs.items()}
+page.table(grinding_dic.table(ledger, dics), 1)
+grinding_dic.enter(ledger, dics)
 ledger.show("dic", "rank")
 
 # %% [markdown] tags=["paper"]
-# The first row of Table 2 does not add up in the text we worked from.
+# **The same draws give different winners.** `cp.dic` averages the log rates. Averaging each interval's expected
+# count is as defensible, and picks the Dirichlet process, as the paper does. The paper's words ask for the
+# mean of the rates themselves, which here gives negative numbers of parameters. So the ledger holds all
+# three, and calls a row *undecided* where they disagree. The score for a new section needs no plug-in.
+
+# %% tags=["paper", "hide-input"]
+scores = cp.compare(theirs)
+page.table(
+    scores[["elpd", "behind", "behind_se", "unreliable_units"]].set_axis(
+        ["Score (elpd)", "Behind the best", "Standard error", "Rough scores"],
+        axis=1,
+    ),
+    1,
+)
+
+# %% [markdown] tags=["paper"]
+# :::{dropdown} More on these two tables
+# **Negative parameters.** A rate is the expected count by 1 MGT with every covariate at 0, far from any record.
+# Its posterior is very skewed, so its mean, with the mean shape and effects, fits badly. Table 2 prints
+# only positive numbers, and we cannot tell whether the records or the calculation make the difference.
+#
+# **The first row of Table 2** does not add up in the text we worked from: 408.2 + 1.1 is not 406.0.
+#
+# **A near match.** The mean of the counts gives nearly the paper's 47.7. That is not a reproduction,
+# since the number depends on hidden groups that we made up.
+#
+# **The gamma frailty's poor score.** Section 3 calls its base's parameters unknown, but section 4 gives only the one
+# vague gamma, so we fix the base at that. Each section then gets a free rate and learns nothing from the others.
+# That fits the same sections well, predicts a new one badly, and leaves the covariates nothing to explain.
+# "Rough scores" counts the sections that sway a fit too much for a sure score.
+# :::
 #
 # ### Groups and effects
+#
+# Our copy of the paper has no images, so we compare its figures through what its text says of them.
+
+# %% tags=["paper", "hide-input"]
+vague = theirs["dirichlet"]
+left, middle, right = cp.plots.panels(1, 3, height=2.8)
+cp.plots.density(vague.posterior["concentration"], left, name="Concentration")
+cp.plots.groups(vague, middle)
+paper.log_rate_boxes(vague, 10, right)
+show(
+    left,
+    """Under the paper's priors: the concentration and the number of groups (its Figure 2), and ten
+    sections' log rates (its Figure 3). Boxes hold 50% and whiskers 90%.""",
+    "A density skewed to the right, bars that fall away from two groups, and ten overlapping box plots.",
+)
+
+# %% [markdown] tags=["paper"]
+# The vague base makes a new group costly, so there are fewer groups than under our default priors. The boxes
+# are wide because all raw rates share the uncertainty in the shape and the effects.
 
 # %% tags=["paper", "hide-input"]
 axes = cp.plots.panels(2, 2, height=4.6)
-paper.prior_and_posterior(theirs["dirichlet"], axes)
+paper.prior_and_posterior(vague, axes)
 show(
     axes,
     "Each effect's prior and posterior under the paper's Dirichlet model, as in its Figure 4.",
@@ -400,34 +452,102 @@ show(
 )
 
 # %% tags=["paper", "remove-input"]
-paper.enter_posterior(ledger, theirs["dirichlet"])
+paper.enter_posterior(ledger, vague)
 ledger.show("groups", "effects")
+
+# %% [markdown] tags=["paper"]
+# ### Other priors
+#
+# The paper varied the priors' variances and found no differences, but does not say how far it went. We
+# divided and multiplied each of the four by ten, and kept its mean.
+
+# %% tags=["paper", "remove-input"]
+from companion.chapters import grinding_stored as runs
+
+runs.enter_sensitivity(ledger)
+say(f"""
+The grinding effect moves by at most {ledger["sensitivity.grinding"]:.2f} of its standard deviation, so the main
+conclusion stands. Not all else does. A tighter prior on the effects moves that of weight by
+{ledger["sensitivity.others"]:.2f} of its own, and a tighter one on the concentration adds
+{ledger["sensitivity.groups"]:.1f} to the mean number of groups.
+""")
+ledger.show("sensitivity")
+
+# %% tags=["paper", "hide-cell"]
+means = runs.stored(runs.SENSITIVITY, "mean")
+page.table(means.rename_axis("Posterior means, by prior variance"), 2)
 
 # %% [markdown] tags=["paper"]
 # ### A new section under a vague base
 #
-# A new section takes a rate from the base with probability $M / (M + 132)$. About half of the draws
-# from the paper's base are too small for a computer to tell from 0, and a rare huge one carries its
-# mean of 1. Simulating that step gives an erratic forecast, so we use the base's exact mean.
+# A new section takes a rate from the base with probability $M / (M + 132)$, where $M$ is the concentration. About
+# half of the draws from the paper's base are too small for a computer to tell from 0, and a rare huge one carries its
+# mean of 1. Simulating that step, as the paper proposes, gives an erratic forecast, so we use the base's exact mean.
 
 # %% tags=["paper", "remove-input"]
-vague = theirs["dirichlet"]
 exact = vague.forecast(covariates=setting).cumulative_hazard([800]).mean()
-runs = paper.simulated_new_section(vague, setting, age=800, runs=200, seed=seed)
+tries = paper.simulated_new_section(vague, setting, 800, runs=200, seed=seed)
 say(f"""
 By 800 MGT, a new simulated mile like section 1 expects {number(exact)} defects. Simulating the step 200
-times over the same posterior draws gives anything from {number(runs.min())} to {number(runs.max())}.
+times over the same posterior draws gives anything from {number(tries.min())} to {number(tries.max())}.
 """)
 
 # %% [markdown] tags=["paper"]
+# (grinding-block)=
 # ### The block
 #
-# The paper's equations 7 and 10 leave out the sections' lengths, so they are per mile, as ours are here. Its
-# interval depends on those five sections' own rates, which the stand-in cannot know.
+# The paper would replace Table 1's five sections at about 620 MGT. Its equations 7 and 10 leave out the lengths,
+# so they are per mile, and **Table 1 prints those sections' real defects per mile**. At a given shape, a section's
+# total fixes its curve $a_i t^\gamma$. A replacement costs 20 repairs, so the best interval is
+#
+# $$T = \left( \frac{5 \times 20}{(\gamma - 1) \sum_i a_i} \right)^{1 / \gamma}.$$
 
 # %% tags=["paper", "hide-input"]
-paper.enter_intervals(ledger, paper.intervals_by_grinding(vague, 20))
+from companion.chapters import grinding_table
+
+say(f"""
+The paper puts the shape between 1 and 1.4. A shape of 1.4 gives {grinding_table.interval(1.4):,.0f} MGT, near its
+620, which would need {grinding_table.shape_for(620):.2f}. A shape of 1.2 gives {grinding_table.interval(1.2):,.0f}.
+So 620 fits the top of that range, or rates above those that the sections show alone. The check is partial,
+since the paper's model pools each section with others whose records we lack.
+""")
+
+# %% tags=["paper", "hide-input"]
+by_grinding = paper.intervals_by_grinding(vague, 20)
+show(
+    paper.interval_plot(by_grinding, counts.observed_until),
+    """The simulated block's best interval against its grinding, under the paper's priors, as in its
+    Figure 5. These sections' counts are simulated, and are not Table 1's.""",
+    "A rising line in a band that widens to the right.",
+)
+grinding_table.enter(ledger)
+paper.enter_intervals(ledger, by_grinding)
 ledger.show("block")
+
+# %% [markdown] tags=["paper"]
+# ### The paper's own sampler
+#
+# Appendix B is a Gibbs sampler, and `companion/chapters/grinding_gibbs.py` is a plain version. In each sweep:
+#
+# 1. Each section copies another's rate or takes a fresh one. Then each group's rate is redrawn.
+# 2. The concentration is drawn, given the number of groups.
+# 3. Each effect, and then the shape, is drawn by adaptive rejection, given the rates.
+#
+# Step 3 is slow, because fixed rates leave the shape almost no room to move. Our sampler integrates the rates out
+# first. To save time, both run here on a cut-down case: 40 simulated sections, grinding alone, and ages in
+# hundreds of MGT, which gives the shape more room.
+
+# %% tags=["paper", "hide-input"]
+from companion.chapters import grinding_gibbs, race
+
+page.table(race.agreement(*(run() for run in grinding_gibbs.runners(seed))))
+say(race.speed("rail-grinding"))
+effective, gap = runs.full_run()
+say(f"""
+We also stored a run of the paper's length on all 132 simulated sections: 5,000 sweeps of warm-up, and then 2,500 draws
+25 sweeps apart. Its slowest quantity has about {number(effective, 2)} effective draws, and all its means are within
+{gap:.1f} Monte Carlo errors of ours.
+""")
 
 # %% tags=["paper", "remove-input"]
 ledger.close()

@@ -166,8 +166,8 @@ paper.diagram(one, left, "Two counts, and a question", asked=4.2)
 paper.paths(posterior, right, "Eight posterior paths")
 show(
     left,
-    """A made-up section. To forecast at the dotted age, the first count must be split. The paths climb
-    where failures were found, flatten where none were, and follow the guess's slope elsewhere.""",
+    """A made-up section, as in the paper's Figures 2.1 and 2.2. To forecast at the dotted age, the first
+    count must be split. The paths climb where failures were found, flatten where none were, and follow the guess's slope elsewhere.""",
     "Two intervals with their counts, and jagged rising paths around their mean.",
 )
 
@@ -184,18 +184,20 @@ for ax, (title, records) in zip(axes, cases.items(), strict=True):
     paper.diagram(records, ax, title)
 show(
     axes,
-    "Made-up patterns of inspection. Numbers are the counts, and each question mark is an unknown part of one.",
+    """Made-up patterns of inspection, as in the paper's Figures 2.3 (apart), 2.4 (identical), 2.5 and 2.6
+    (overlapping) and 2.7 (general). Numbers are the counts, and each question mark is an unknown part of one.""",
     "Four diagrams of intervals on an age axis. Only the last two have question marks.",
 )
 
 # %% [markdown] tags=["book"]
-# The paper's remedy is *data augmentation*, which repeats two steps:
+# The paper's remedy is *data augmentation*, which repeats three steps:
 #
 # 1. Share each count among its cells, by a multinomial draw in proportion to the cells' rises.
 # 2. Draw each cell's rise from its gamma posterior, given the failures now in it.
+# 3. Draw the covariates' effects, if there are any, by adaptive rejection.
 #
-# With hundreds of cells the prior shapes are tiny. An empty cell then draws a rise of nearly 0, gets no
-# failure, and stays empty. So we integrate the rises out and move the failures directly, singly and in
+# With hundreds of cells and a low confidence, the prior shapes are tiny. An empty cell then draws a rise of nearly 0,
+# gets no failure, and stays empty. So we integrate the rises out and move the failures directly, singly and in
 # clusters. On the general case above, both routes give the same mean path:
 
 # %% tags=["book", "hide-input"]
@@ -294,8 +296,9 @@ outlook.state_outlook(plan, ahead, period, time_unit, seed)
 # ## Against the paper
 #
 # The paper fixes the guess at $0.0005 \, t^{1.5}$ and the confidence at 25. It gives no figures for its
-# "diffuse" prior on the effect, or for its power-law model. We use a normal with variance 20, as in the last
-# chapter, and our default power law.
+# diffuse normal prior on the effect, or for its "comparable parametric model". We use a variance of 20, as in the
+# last chapter, and our default power law. Its model has no lengths, so we judge its results both per mile, as
+# in the figure, and per section.
 
 # %% tags=["paper"]
 theirs = cp.GammaProcess(
@@ -326,14 +329,12 @@ show(
 )
 
 # %% tags=["paper", "remove-input"]
+from companion.chapters import race
 from companion.chapters.ledger import Ledger
-from companion.inference.diagnostics import estimate
+from companion.chapters.replacement_gibbs import runners
 
 ledger = Ledger("rail-replacement")
-ledger["guess.total"] = paper.guess(800)
-ledger["effect.grinding"] = estimate(theirs.posterior["effects"][..., 0])
-for claim, each in {"process": their_plan, "law": plans["power law"]}.items():
-    ledger[f"block.{claim}"] = cp.Estimate(each.optimum, each.optimum_error)
+paper.enter_results(ledger, theirs, law, seed)
 ledger.show()
 
 # %% tags=["paper", "remove-input"]
@@ -346,8 +347,8 @@ baseline cannot rise to meet the counts, so the effect of grinding rises in its 
 """)
 
 # %% [markdown] tags=["paper"]
-# The paper does not say whether its counts are per mile, so its guess may suit its own records. The lesson
-# holds either way: a confidence is a weight, and should be set against the size of the records.
+# The paper's own records may well suit its guess, so this does not count against its results. The lesson is
+# that a confidence is a weight, and should be set against the size of the records.
 #
 # ### How much the confidence matters
 
@@ -365,7 +366,37 @@ page.table(paper.outcomes(varied).rename_axis("Confidence"))
 # %% tags=["paper", "remove-input"]
 say("At a confidence of 1, the plan says:")
 page.cautions(paper.two_sections(varied["1"]))
+
+# %% [markdown] tags=["paper"]
+# ### Its sampler
+#
+# `companion/chapters/replacement_gibbs.py` has the paper's three steps in plain NumPy. To forecast at an age inside
+# an interval, it makes one more cut there, where we draw a gamma bridge. Here are both samplers on the whole
+# simulated railway, per mile and under the paper's priors.
+
+# %% tags=["paper", "hide-input"]
+samples = [run() for run in runners(seed)]
+page.table(race.agreement(*samples))
+
+# %% tags=["paper", "remove-input"]
+say(race.speed("rail-replacement"))
+firm, loose = (paper.least_effective(counts, c, 2000, seed) for c in (25, 0.1))
+say(f"""
+The paper's sampler mixes well at its own confidence of 25: at the worst age, 2,000 sweeps are worth
+{number(firm, 2)} independent draws of the baseline. At a confidence of 0.1 the cells stick, and they are
+worth {number(loose, 2)}.
+""")
+paper.enter_agreement(ledger, *samples)
 ledger.close()
+
+# %% [markdown] tags=["paper"]
+# :::{dropdown} How we read the text
+# - The text we worked from calls the gamma's second argument a scale. Its mean, its variance and its updates
+#   all need a rate.
+# - As printed, the probabilities of equation 2.33 leave out an interval's last cell. We share a count among them all.
+# - It names rail weight among its findings, just after saying that grinding was the only covariate.
+# - It has nine figures and no tables. Figures 2.8 and 2.9 show its private records, so ours are counterparts only.
+# :::
 
 # %% [markdown] tags=["book"]
 # ## On real public data

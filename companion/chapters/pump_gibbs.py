@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 import companion as cp
+from companion.chapters.race import Runners, Sample
 from companion.chapters.simulation.pumps import HORIZON, simulate_pumps
 
 # The paper prints no prior. This one expects the hazard to rise to about one failure in 900 days.
 TOTAL_SHAPE, RATE = 5.5, 5000.0
 _PIECES = 4  # of an interval, over which a varying rate is taken as constant
 _BATCH = 64
+_CHAINS, _BURN_IN, _SWEEPS = 4, 1000, 2000  # the burn-in is the paper's
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,3 +104,26 @@ def _by_rejection(
         used += int(np.where(done, first + 1, _BATCH).sum())
         waiting = waiting[~done]
     return steps, used
+
+
+def runners(seed: int) -> Runners:
+    """Fit the simulated pumps in 11 intervals, by the paper's rejection sampler and by ours."""
+    data = Grouped.of(11)
+
+    def named(hazard: np.ndarray) -> Sample:
+        return {
+            "First hazard, per 1,000 days": 1000 * hazard[..., 0],
+            "Middle hazard, per 1,000 days": 1000 * hazard[..., 5],
+            "Last hazard, per 1,000 days": 1000 * hazard[..., -1],
+            "Failures by day 880": hazard @ np.diff(data.ends),
+        }
+
+    def theirs() -> Sample:
+        seeds = np.random.SeedSequence(seed).generate_state(_CHAINS)
+        chains = [gibbs(data, _BURN_IN + _SWEEPS, int(x), rejection=True)[0] for x in seeds]
+        return named(np.cumsum(chains, axis=2)[:, _BURN_IN:])
+
+    def ours() -> Sample:
+        return named(data.fit(seed, chains=_CHAINS, threads=1).posterior["hazard"].to_numpy())
+
+    return theirs, ours

@@ -1,11 +1,14 @@
 """The analyses that only the pump paper needs."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from scipy import stats
 
 import companion as cp
+from companion.chapters import pump_totals
 from companion.chapters.ledger import Ledger, difference
 from companion.chapters.pump_gibbs import Grouped, gibbs
 from companion.chapters.simulation import pumps
@@ -16,6 +19,14 @@ from companion.plots.style import COLOURS, DASHES, INK, finish
 
 WARM_UP, SWEEPS = 500, 6000
 _TURBINE_PARTS = 167
+GAMMA, REJECTION = "Gamma step", "Rejection step"
+FALLING = "Rejection step, β falling fourfold inside each interval"
+_WAYS: dict[str, dict] = {
+    GAMMA: {},
+    REJECTION: {"rejection": True},
+    "Gamma step, equation 5 as printed": {"censor_at_right_ends": True},
+    FALLING: {"rejection": True, "fall": 4},
+}
 
 
 def read(frame: pd.DataFrame) -> cp.Lifetimes:
@@ -80,27 +91,35 @@ def enter_sampler(ledger: Ledger, data: Grouped, fit: cp.Fit, step: int) -> None
     )
 
 
-def ways_to_draw(ledger: Ledger, data: Grouped, fit: cp.Fit, seed: int) -> pd.DataFrame:
-    """Compare the ways to draw increments, by the mean cumulative hazard that each gives."""
-    ways: dict[str, dict] = {
-        "Gamma step": {},
-        "Rejection step": {"rejection": True},
-        "Gamma step, equation 5 as printed": {"censor_at_right_ends": True},
-        "Rejection step, β falling fourfold inside each interval": {"rejection": True, "fall": 4},
-    }
-    hazards, proposals = (
-        {"Our sampler": fit.posterior["hazard"].to_numpy()},
-        {"Our sampler": "none"},
+@lru_cache(len(_WAYS))
+def drawn(data: Grouped, way: str, seed: int) -> tuple[np.ndarray, float]:
+    """Return the hazards that one way gives after warm-up, and its proposals per draw."""
+    steps, proposals = gibbs(data, SWEEPS, seed, **_WAYS[way])
+    return steps[WARM_UP:].cumsum(axis=1), proposals
+
+
+def _miss(data: Grouped, hazards: np.ndarray) -> Estimate:
+    """Return the root mean square gap between the mean hazard and the truth, per 1,000 days."""
+    truth = np.diff(pumps.pump(data.ends)) / np.diff(data.ends)
+    return batched(
+        lambda rows: 1000 * np.sqrt(np.mean((hazards[rows].mean(axis=0) - truth) ** 2)),
+        len(hazards),
     )
-    for way, options in ways.items():
-        steps, tries = gibbs(data, SWEEPS, seed, **options)
-        hazards[way], proposals[way] = steps[None, WARM_UP:].cumsum(axis=2), f"{tries:.0f}"
+
+
+def ways_to_draw(ledger: Ledger, data: Grouped, fit: cp.Fit, seed: int) -> pd.DataFrame:
+    """Compare the ways to draw increments, by the hazard that each gives."""
+    hazards = {"Our sampler": fit.posterior["hazard"].to_numpy()}
+    proposals = {"Our sampler": "none"}
+    for way in _WAYS:
+        draws, tries = drawn(data, way, seed)
+        hazards[way], proposals[way] = draws[None], f"{tries:.0f}"
     totals = {way: estimate(hazard @ np.diff(data.ends)) for way, hazard in hazards.items()}
-    gaps = [
-        Estimate(abs(totals[way].value - pumps.AT_HORIZON), totals[way].error)
-        for way in ("Gamma step", "Rejection step")
-    ]
-    ledger["sampler.rejection"] = difference(*gaps)
+    misses = {way: _miss(data, np.concatenate(hazard)) for way, hazard in hazards.items()}
+    ledger["sampler.rejection"] = {
+        "β level": difference(misses[GAMMA], misses[REJECTION]),
+        "β falling": difference(misses[GAMMA], misses[FALLING]),
+    }
 
     def shown(result: Estimate) -> str:
         return f"{result.value:.3f} ± {result.error:.3f}"
@@ -111,17 +130,19 @@ def ways_to_draw(ledger: Ledger, data: Grouped, fit: cp.Fit, seed: int) -> pd.Da
             "last hazard × 1,000": {
                 way: shown(estimate(1000 * h[..., -1])) for way, h in hazards.items()
             },
+            "RMS error × 1,000": {way: shown(miss) for way, miss in misses.items()},
             "proposals per draw": proposals,
         }
     )
 
 
 def enter_schedules(ledger: Ledger, fit: cp.Fit) -> cp.Plan:
-    """Enter the schedule on the stand-in, and return the one on the curve of the printed totals."""
+    """Enter the schedule on the stand-in, and return the one on the Weibull of the totals."""
     implied = cp.maintenance_schedule(
         cp.Forecast.weibull(pumps.SHAPE, pumps.SCALE), pumps.HORIZON, **pumps.COSTS
     )
-    ledger["implied.day"], ledger["implied.count"] = implied.optimum[0], len(implied.optimum)
+    ledger["implied.day"] = implied.optimum[0]
+    ledger["implied.count"] = {str(x): float(n) for x, n in pump_totals.costs().idxmin().items()}
     plan = cp.maintenance_schedule(fit.forecast(), pumps.HORIZON, **pumps.COSTS)
     ledger["schedule.count"], ledger["schedule.day"] = len(plan.optimum), plan.optimum[0]
     ledger["schedule.cost"] = Estimate(plan.cost, plan.cost_error)

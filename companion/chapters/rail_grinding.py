@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from scipy import stats
 
 import companion as cp
+from companion.chapters import grinding_dic
 from companion.chapters.figures import log_intensities
 from companion.chapters.ledger import Ledger, difference
 from companion.chapters.rails import STAND_IN, stand_in
@@ -17,13 +18,15 @@ from companion.chapters.simulation.rails import EFFECTS
 from companion.datasets import data_file
 from companion.inference.diagnostics import Estimate, estimate
 from companion.inference.fit import draws_of
+from companion.plots.posterior import draw_boxes
 from companion.plots.style import INK, axes, finish, next_line
 
+BASE = cp.Gamma(0.001, 0.001)
+SHAPE_PRIOR = cp.Normal(1, math.sqrt(10))
 EFFECT_PRIOR = cp.Normal(0, math.sqrt(20))
 CONCENTRATION = cp.Gamma(0.132, 0.001)
-_PLAIN = cp.PowerLawProcess(
-    rate=cp.Gamma(0.001, 0.001), shape=cp.Normal(1, math.sqrt(10)), effects=EFFECT_PRIOR
-)
+_PLAIN = cp.PowerLawProcess(rate=BASE, shape=SHAPE_PRIOR, effects=EFFECT_PRIOR)
+DIRICHLET = replace(_PLAIN, frailty="dirichlet", concentration=CONCENTRATION)
 BLOCK = (1, 2, 3, 4, 5)
 
 
@@ -32,15 +35,19 @@ def maxima() -> pd.Series:
     return pd.read_csv(data_file(STAND_IN))[list(EFFECTS)].max()
 
 
+def scaled_stand_in() -> cp.Counts:
+    """Read the stand-in with each covariate divided by its maximum."""
+    return stand_in(covariates=[f"I({name} / {top})" for name, top in maxima().items()])
+
+
 def fit_four(seed: int) -> dict[str, cp.Fit]:
     """Fit the paper's four models, with its priors, to the stand-in."""
-    scaled = stand_in(covariates=[f"I({name} / {top})" for name, top in maxima().items()])
-    dirichlet = replace(_PLAIN, frailty="dirichlet", concentration=CONCENTRATION)
+    scaled = scaled_stand_in()
     return {
         "plain": _PLAIN.fit(stand_in(covariates=[]), seed=seed),
         "covariates": _PLAIN.fit(scaled, seed=seed),
         "gamma": replace(_PLAIN, frailty="gamma").fit(scaled, seed=seed),
-        "dirichlet": dirichlet.fit(scaled, seed=seed),
+        "dirichlet": DIRICHLET.fit(scaled, seed=seed),
     }
 
 
@@ -73,15 +80,7 @@ def _f_test(values: np.ndarray, small: np.ndarray, large: np.ndarray) -> tuple[f
 
 def enter_comparisons(ledger: Ledger, fits: Mapping[str, cp.Fit]) -> None:
     """Enter Table 2, its arithmetic, and the ranking that the paper draws from it."""
-    results = {name: cp.dic(fit) for name, fit in fits.items()}
-    for name, result in results.items():
-        ledger[f"dic.{name}.effective_parameters"] = result.effective_parameters
-        terms = ("mean_deviance", "effective_parameters")
-        ledger[f"dic.{name}.sum"] = sum(ledger.printed(f"dic.{name}.{term}") for term in terms)
-    for simpler, richer in zip(results, list(results)[1:], strict=False):
-        ledger[f"rank.{richer}"] = difference(results[richer].dic, results[simpler].dic)
-    deviances = (results[name].mean_deviance for name in ("gamma", "dirichlet"))
-    ledger["rank.deviance"] = difference(*deviances)
+    grinding_dic.enter(ledger, {name: grinding_dic.dics(fit) for name, fit in fits.items()})
 
 
 def enter_posterior(ledger: Ledger, fit: cp.Fit) -> None:
@@ -102,6 +101,12 @@ def enter_posterior(ledger: Ledger, fit: cp.Fit) -> None:
             estimate(effects[name] < 0), estimate(effects[name] > 0)
         )
     ledger["effects.shape"] = estimate((shape > 1) & (shape < 1.4))
+
+
+def log_rate_boxes(fit: cp.Fit, sections: int, ax: Axes) -> Axes:
+    """Draw the first few sections' log rates, on their raw scale as the paper does."""
+    draw_boxes(ax, draws_of(fit)["log_rate"].T[:sections], fit.records.units[:sections].tolist())
+    return finish(ax, "Section", "Log rate, per mile")
 
 
 def prior_and_posterior(fit: cp.Fit, panels: Sequence[Axes]) -> None:

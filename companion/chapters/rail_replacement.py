@@ -1,24 +1,21 @@
 """The diagrams and analyses that only the rail-replacement paper needs."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 import companion as cp
+from companion.chapters.ledger import Ledger, difference
+from companion.chapters.race import Sample
+from companion.chapters.rails import STAND_IN
+from companion.chapters.replacement_gibbs import gibbs, paper_guess, paper_model
+from companion.inference.diagnostics import array_stats, estimate
 from companion.plots.style import COLOURS, INK, finish, next_line
 from companion.records.cells import Cells
 
-
-def guess(age: np.ndarray) -> np.ndarray:
-    """Return the paper's guess of the defects on unground rail."""
-    return 0.0005 * age**1.5
-
-
-PROCESS = cp.GammaProcess(guess=guess, confidence=25, effects=cp.Normal(0, math.sqrt(20)))
+guess, PROCESS = paper_guess, paper_model()
 
 
 def made_up(*rows: tuple[str, float, float, int]) -> cp.Counts:
@@ -61,16 +58,8 @@ def paths(forecast: cp.Forecast, ax: Axes, title: str) -> Axes:
 
 def plain_gibbs(counts: cp.Counts, confidence: float, sweeps: int, seed: int) -> np.ndarray:
     """Run the paper's augmentation for the guess Λ(t) = t, and return the paths at the ends."""
-    rng, cells = np.random.default_rng(seed), Cells.of(counts)
-    prior, watched = confidence * np.diff(cells.ends), cells.watched(counts.exposure)
-    rises, kept = np.diff(cells.ends), []
-    for _ in range(sweeps):
-        found = np.zeros(len(rises))
-        for first, last, count in zip(cells.first, cells.last, counts.count, strict=True):
-            found[first:last] += rng.multinomial(count, rises[first:last] / rises[first:last].sum())
-        rises = rng.gamma(prior + found, 1 / (confidence + watched))
-        kept.append(np.cumsum(rises))
-    return np.array(kept)
+    ends, rng = Cells.of(counts).ends[1:], np.random.default_rng(seed)
+    return gibbs(counts, lambda age: age, confidence, ends, sweeps, rng)[1]
 
 
 def two_sections(fit: cp.Fit) -> cp.Plan:
@@ -79,9 +68,40 @@ def two_sections(fit: cp.Fit) -> cp.Plan:
     return cp.block_replacement(group, planned_cost=10, failure_cost=1)
 
 
+def enter_results(ledger: Ledger, process: cp.Fit, law: cp.Fit, seed: int) -> None:
+    """Enter the effect and the intervals from these fits per mile, and refitted per section."""
+    sections = cp.read_counts(
+        cp.data_file(STAND_IN), unit="section", count="defects", covariates=["grinding"]
+    )
+    processes, laws = (
+        {"per mile": fit, "per section": fit.model.fit(sections, seed=seed)}
+        for fit in (process, law)
+    )
+    ledger["guess.total"] = float(guess(np.array(800.0)))
+    ledger["effect.grinding"] = {
+        reading: estimate(fit.posterior["effects"][..., 0]) for reading, fit in processes.items()
+    }
+    for claim, fits in {"block.process": processes, "block.law": laws}.items():
+        plans = {reading: two_sections(fit) for reading, fit in fits.items()}
+        ledger[claim] = {x: cp.Estimate(p.optimum, p.optimum_error) for x, p in plans.items()}
+
+
+def enter_agreement(ledger: Ledger, theirs: Sample, ours: Sample) -> None:
+    """Enter the widest gap between the two samplers' means, in Monte Carlo errors."""
+    gaps = [difference(estimate(theirs[name]), estimate(ours[name])) for name in theirs]
+    ledger["sampler.agrees"] = max(abs(gap.value) / gap.error for gap in gaps)
+
+
+def least_effective(counts: cp.Counts, confidence: float, sweeps: int, seed: int) -> float:
+    """Return the least effective sample size of the baseline, under the paper's sampler."""
+    ends, rng = Cells.of(counts).ends[1:], np.random.default_rng(seed)
+    paths = gibbs(counts, guess, confidence, ends, 200 + sweeps, rng)[1][200:]
+    return float(min(array_stats().ess(draws[None], method="mean") for draws in paths.T))
+
+
 def by_confidence(counts: cp.Counts, confidences: Sequence[float], seed: int) -> dict[str, cp.Fit]:
     """Refit under the paper's guess, with each confidence."""
-    return {f"{c:g}": replace(PROCESS, confidence=c).fit(counts, seed=seed) for c in confidences}
+    return {f"{c:g}": paper_model(c).fit(counts, seed=seed) for c in confidences}
 
 
 def outcomes(fits: Mapping[str, cp.Fit]) -> pd.DataFrame:

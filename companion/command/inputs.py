@@ -20,6 +20,8 @@ Parameters = dict[str, Any]
 def parameters_for(chapter: str, data: Path | None, given: Parameters) -> Parameters:
     """Return every parameter. With a user's file, none of them comes from the paper's case."""
     known = options.options_of(chapter)
+    if chapter == "track-geometry":
+        _check_works(data, given)
     if data is None:
         chosen = paper_parameters(chapter)
         chosen["data"] = str(chosen["data"])
@@ -49,10 +51,30 @@ def parameters_for(chapter: str, data: Path | None, given: Parameters) -> Parame
         return chosen | _COMPLETIONS[chapter](records, chosen)
 
 
+def _check_works(data: Path | None, given: Parameters) -> None:
+    """Refuse options that a log of works needs, or that it leaves no use for."""
+    if "works" not in given:
+        if flags := [each.flag for each in options.WITH_WORKS if each.name in given]:
+            raise ValueError(f"{flags[0]} is for dated inspections. Give their log as --works too.")
+        return
+    if data is None:
+        raise ValueError("--works needs the dated inspections too. Give them as --data.")
+    if flags := [x.flag for x in options.INSPECTIONS if given.get(x.name, x.name) != x.name]:
+        raise ValueError(
+            f"Leave out {flags[0]}. With --works, name the columns section, date and value in the "
+            "inspections, and section, date and work in the log. Both may have area and segment."
+        )
+    years = [year for year, _ in given.get("past_tonnage", [])]
+    if len(set(years)) < len(years):
+        raise ValueError(f"--past-tonnage names a year twice: {listed(years)}. Name each once.")
+
+
 def _file_options(given: Parameters) -> Parameters:
     """Turn what was typed into the readers' keywords."""
     if len(given.get("failure_code", ())) == 1:
         given["failure_code"] = given["failure_code"][0]
+    if "works" in given:  # the notebook runs in another folder
+        given["works"] = str(Path(given["works"]).absolute())
     if "where" in given:
         pairs = [pair.split("=", 1) for pair in given["where"]]
         given["where"] = {name: [v for x, v in pairs if x == name] for name, _ in pairs}

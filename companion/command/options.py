@@ -38,6 +38,13 @@ def _pair(text: str) -> str:
     return text
 
 
+def _year_and_tonnage(text: str) -> list[float]:
+    year, equals, tonnage = text.partition("=")
+    if not (equals and year.strip().isdecimal()):
+        raise ArgumentTypeError(f"write YEAR=TONNAGE, such as 2021=11.5, not {text!r}.")
+    return [int(year), _POSITIVE(tonnage)]
+
+
 @dataclass(frozen=True)
 class Option:
     """A parameter of a chapter. ``parsing`` is for argparse."""
@@ -105,13 +112,14 @@ TIMING = [
         choices=["between", "stop"],
     )
 ]
+_DATE_ORDER = _option(
+    "date_order", "the order within a date, if it cannot be told", choices=["dmy", "mdy", "ymd"]
+)
 DATES = [
     _column("installed", "the date of installation, in place of --time; lives are then in days"),
     _column("removed", "the date of removal; empty for a unit still in service"),
     _option("as_of", "the date at which those units were still in service", metavar="YYYY-MM-DD"),
-    _option(
-        "date_order", "the order within a date, if it cannot be told", choices=["dmy", "mdy", "ymd"]
-    ),
+    _DATE_ORDER,
 ]
 _COVARIATES = _option(
     "covariates",
@@ -154,6 +162,27 @@ INSPECTIONS = [
     _column("tonnage", "the traffic since the section's last work", "tonnage"),
     _column("tampings", "its tampings since renewal; may be absent", "tampings"),
     _column("renewed", "whether it has been renewed; may be absent", "renewed"),
+]
+WORKS = _option(
+    "works",
+    "a log of works, with the columns section, date and work (tamping or renewal); --data then has "
+    "section, date and value, and both may have area and segment",
+    metavar="FILE",
+)
+WITH_WORKS = [
+    _option("works_sheet", "the log's sheet; the log may be in the same workbook as --data"),
+    _option(
+        "since", "when sections were last worked on before the log begins", metavar="YYYY-MM-DD"
+    ),
+    _option(
+        "past_tonnage",
+        "the traffic in each year of the records; by default, --annual-tonnage",
+        type=_year_and_tonnage,
+        nargs="+",
+        action="extend",
+        metavar="YEAR=TONNAGE",
+    ),
+    _DATE_ORDER,
 ]
 
 _SETTING = _option(
@@ -278,7 +307,7 @@ OPTIONS: dict[str, Groups] = {
     ),
     "track-geometry": _grouped(
         INSPECTIONS,
-        FILE,
+        [*FILE, WORKS, *WITH_WORKS],
         [
             _option(
                 "spatial",
@@ -291,6 +320,11 @@ OPTIONS: dict[str, Groups] = {
             _needed("unplanned_cost", "the cost of unplanned maintenance on one"),
             _needed("annual_tonnage", "the traffic per year, in the file's unit"),
             _needed("inspections_per_year", "how often the line is inspected"),
+            _amount(
+                "odds_period",
+                "the time, in years, that the odds of unplanned events are for",
+                0.25,
+            ),
             _amount("inspections", "the number of inspections to plan for", 120, _whole(1)),
             _amount("discount_rate", "per year, such as 0.04", 0, _SHARE),
             _option(

@@ -15,7 +15,7 @@ from companion.decisions.basis import Basis
 from companion.decisions.line import Limits, Line
 from companion.decisions.outlook import summarised
 from companion.decisions.plan import Plan
-from companion.decisions.railway import ALERT_LIMITS, Railway, SpeedGroup
+from companion.decisions.railway import ALERT_LIMITS, Railway, SpeedGroup, odds_periods
 from companion.forecasts.track import TrackForecast
 from companion.kernels.tamping import RENEWALS, TAMPINGS
 
@@ -131,8 +131,9 @@ def alert_limit(
 ) -> AlertPlan:
     """Find the alert limit, renewal rule and speed group with the least discounted cost.
 
-    At each inspection a section runs the risks that its value implies. If the value has reached
-    the limit, it is then tamped, or renewed if its last work lasted too short a time.
+    In each of the railway's ``odds_period``, a section runs the risks that its value implies. If an
+    inspection finds it at the limit, it is tamped, or renewed if its last work lasted too short a
+    time.
 
     Parameters
     ----------
@@ -152,7 +153,7 @@ def alert_limit(
     plan_on : optional
         As in :func:`age_replacement`, over the simulated futures. ``parts`` stay means.
     max_failure_probability : float, optional
-        A cap on the mean chance of unplanned maintenance, per section and inspection.
+        A cap on the mean chance of unplanned maintenance, per section and ``odds_period``.
     draws : int
         The most posterior draws to simulate.
     seed : int, optional
@@ -237,6 +238,12 @@ def _plan(
         *aim.notes(best != table["cost"].idxmin()),
         *_cautions(line.truths, limit, curve.index),
     ]
+    if not np.isclose(odds_periods(line.railway), 1):
+        notes.append(
+            f"The odds of unplanned events are taken to be for {12 * line.railway.odds_period:.3g} "
+            f"months (odds_period), and not for the {12 / line.railway.inspections_per_year:.3g} "
+            "between inspections."
+        )
     if len(rules) > 1 and rule == max(rules):
         notes.append("The best renewal rule is the keenest one tried.")
     return AlertPlan(

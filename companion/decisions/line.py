@@ -1,5 +1,6 @@
 """A line of track under control limits, simulated in each of its possible futures."""
 
+import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -9,7 +10,15 @@ import pandas as pd
 
 from companion.checks import positive_or_never
 from companion.decisions.policy import Policy
-from companion.decisions.railway import Railway, SpeedGroup, coefficients, planned_delay, prices
+from companion.decisions.railway import (
+    Railway,
+    SpeedGroup,
+    coefficients,
+    lags,
+    odds_periods,
+    planned_delay,
+    prices,
+)
 from companion.forecasts.track import TrackForecast, marked
 from companion.inference.chains import thread_count
 from companion.kernels.tamping import (
@@ -44,7 +53,7 @@ class Line:
         slopes = level + railway.alignment_slope * alignment
         renewed, tampings, tonnage = truths.sections.to_numpy(float).T.copy()
         traffic = railway.annual_tonnage / railway.inspections_per_year
-        track = Track(renewed, tampings, tonnage, traffic, log_odds, slopes)
+        track = Track(renewed, tampings, tonnage, traffic, log_odds, slopes, lags(railway))
 
         def future(draw: int) -> np.ndarray:
             noise = np.random.default_rng([self.seed, draw]).standard_normal(
@@ -54,7 +63,9 @@ class Line:
             truth = Future(
                 truths.initial[draw], truths.rate[draw], 1 + truths.disturbance[draw], noise
             )
-            return simulate(truth, track, tried).transpose(2, 0, 1)
+            events = simulate(truth, track, tried)
+            events[:, INTERVENTIONS:] *= odds_periods(railway) / len(track.lags)
+            return events.transpose(2, 0, 1)
 
         with ThreadPoolExecutor(thread_count()) as pool:
             yield from pool.map(future, range(len(truths.initial)))
@@ -74,8 +85,9 @@ class Line:
         return np.array(costs), mean
 
     def risks(self, events: np.ndarray) -> np.ndarray:
-        """Return each policy's mean chance of unplanned maintenance, per section and inspection."""
-        return events[..., INTERVENTIONS].mean(axis=-1) / len(self.truths.sections)
+        """Return each policy's mean chance of unplanned work, per section and odds period."""
+        trials = len(self.truths.sections) * odds_periods(self.railway)
+        return events[..., INTERVENTIONS].mean(axis=-1) / trials
 
     @property
     def _year_of(self) -> np.ndarray:
@@ -94,7 +106,8 @@ class Line:
         """Return futures × years of each kind of work, and of the spending on them."""
         events = self.by_year(np.vstack(list(self.futures([(limit, rule)]))))
         # The simulation adds up chances. A binomial at their mean scatters a little more than they.
-        trials = len(self.truths.sections) * np.unique(self._year_of, return_counts=True)[1]
+        each = len(self.truths.sections) * math.ceil(odds_periods(self.railway))
+        trials = each * np.unique(self._year_of, return_counts=True)[1]
         chances = (events[..., INTERVENTIONS] / trials).clip(0, 1)
         events[..., INTERVENTIONS] = np.random.default_rng(self.seed).binomial(trials, chances)
         kinds = {"tampings": TAMPINGS, "renewals": RENEWALS, "unplanned": INTERVENTIONS}
@@ -123,5 +136,5 @@ class Limits(Policy[float]):
         return totals[:, totals.mean(axis=0).argmin()]
 
     def failure_probability(self, choice: float) -> float:
-        """Return the mean chance of unplanned maintenance, per section and inspection."""
+        """Return the mean chance of unplanned maintenance, per section and odds period."""
         return float(self.line.risks(self.line.simulate([(choice, self.best_rules[choice])])[1])[0])

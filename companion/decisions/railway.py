@@ -1,5 +1,6 @@
 """A railway's costs, traffic and speed groups, for choosing an alert limit."""
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from companion.checks import finite, not_negative, one_of, positive
 
 # EN 13848-5's alert limits in mm, by top speed in km/h, from Andrade and Teixeira's Table I.
 ALERT_LIMITS = {80: (2.3, 3.0), 120: (1.8, 2.7), 160: (1.4, 2.4), 230: (1.2, 1.9), 300: (1.0, 1.5)}
+_MOST_POINTS = 16  # at which the odds are taken between two inspections
 _PUBLISHED = {
     "intervention": (-4.3, 0.6, 1.0, -0.3, 0.0),
     "restriction": (-6.6, 0.7, 1.5, -0.6, 0.0),
@@ -25,9 +27,9 @@ class SpeedGroup:
     speed : {80, 120, 160, 230, 300}
         In km/h. It sets the range of alert limits that is searched.
     intervention, restriction : five numbers, optional
-        The log odds, at one inspection, of unplanned maintenance and of a speed restriction: the
-        intercept, and the coefficients of the level's sd, the alignment's sd, a bridge and a
-        switch. Andrade and Teixeira (2013) give them for 160 km/h alone.
+        The log odds of unplanned maintenance and of a speed restriction, in one ``odds_period`` of
+        the :class:`Railway`: the intercept, and the coefficients of the level's sd, the alignment's
+        sd, a bridge and a switch. Andrade and Teixeira (2013) give them for 160 km/h alone.
 
     Examples
     --------
@@ -115,6 +117,11 @@ class Railway:
     annual_tonnage : float
         In the records' unit of tonnage.
     inspections_per_year : float
+    odds_period : float
+        The time, in years, that a :class:`SpeedGroup`'s odds are for: that between the inspections
+        from which they were estimated. It stays the same however often you inspect. The published
+        odds come with no period, so the default of a quarter is an assumption. The unplanned
+        events are nearly in inverse proportion to it.
     discount_rate : float
         Per year, such as 0.04.
     trains : list of Train
@@ -131,6 +138,11 @@ class Railway:
     >>> costs = {"tamping_cost": 1, "renewal_cost": 80, "unplanned_cost": 5}
     >>> cp.Railway(**costs, annual_tonnage=10, inspections_per_year=4).section_km
     0.2
+
+    Monthly inspections, with odds that were estimated from two a year:
+
+    >>> cp.Railway(**costs, annual_tonnage=10, inspections_per_year=12, odds_period=0.5).odds_period
+    0.5
     """
 
     tamping_cost: float
@@ -138,6 +150,7 @@ class Railway:
     unplanned_cost: float
     annual_tonnage: float
     inspections_per_year: float
+    odds_period: float = 0.25
     discount_rate: float = 0.0
     trains: Sequence[Train] = ()
     restriction_minutes: float = 0.0
@@ -149,7 +162,7 @@ class Railway:
 
     def __post_init__(self) -> None:
         costs = ("tamping_cost", "renewal_cost", "unplanned_cost")
-        for name in (*costs, "annual_tonnage", "inspections_per_year", "section_km"):
+        for name in (*costs, "annual_tonnage", "inspections_per_year", "odds_period", "section_km"):
             positive(name, getattr(self, name))
         for name in ("discount_rate", "restriction_minutes", "alignment", "alignment_slope"):
             not_negative(name, getattr(self, name))
@@ -162,6 +175,24 @@ class Railway:
 def coefficients(group: SpeedGroup) -> np.ndarray:
     """Return the five terms × the two kinds of unplanned event."""
     return np.array([group.intervention, group.restriction]).T
+
+
+def odds_periods(railway: Railway) -> float:
+    """Return the number of the odds' periods between two inspections."""
+    return 1 / (railway.inspections_per_year * railway.odds_period)
+
+
+def lags(railway: Railway) -> np.ndarray:
+    """Return how far before an inspection, in traffic, to take the odds since the last one.
+
+    The odds of a period go by the reading at its end, so each equal part of the interval takes
+    the value half a period after its own middle. Taking the inspection's value for all of a long
+    interval would overstate the risk, and so the worth of inspecting often.
+    """
+    periods = odds_periods(railway)
+    parts = min(math.ceil(periods * (1 - 1e-9)), _MOST_POINTS)
+    middles = (np.arange(parts) + 0.5) * periods / parts
+    return (middles - 0.5) * railway.odds_period * railway.annual_tonnage
 
 
 def prices(railway: Railway) -> np.ndarray:

@@ -28,6 +28,7 @@ class Track(NamedTuple):
     traffic: float  # between two inspections
     log_odds: np.ndarray  # sections × the two kinds of unplanned event, at a value of 0
     slopes: np.ndarray  # of those against the value
+    lags: np.ndarray  # the chances are added up at each of these tonnages before an inspection
 
 
 class Policies(NamedTuple):
@@ -54,8 +55,9 @@ def simulate(future: Future, track: Track, policies: Policies) -> np.ndarray:
         for run in range(runs):
             _wear(states, track.traffic, future.noise[section, run])
             for kind in range(2):
-                risks = out[run, INTERVENTIONS + kind]
-                _add_risks(states[_VALUE], track.log_odds[section, kind], track.slopes[kind], risks)
+                risks, log_odds = out[run, INTERVENTIONS + kind], track.log_odds[section, kind]
+                for lag in track.lags:
+                    _add_risks(states, lag, log_odds, track.slopes[kind], risks)
             _work(states, policies, track.traffic, new, growth, out[run])
     return out
 
@@ -69,9 +71,13 @@ def _wear(states: np.ndarray, traffic: float, noise: float) -> None:
 
 
 @inner
-def _add_risks(values: np.ndarray, log_odds: float, slope: float, out: np.ndarray) -> None:
+def _add_risks(
+    states: np.ndarray, lag: float, log_odds: float, slope: float, out: np.ndarray
+) -> None:
+    values, rates = states[_VALUE], states[_RATE]
     for policy in range(len(out)):
-        out[policy] += 1.0 / (1.0 + simd.exp(-log_odds - slope * values[policy]))
+        value = values[policy] - rates[policy] * lag
+        out[policy] += 1.0 / (1.0 + simd.exp(-log_odds - slope * value))
 
 
 @inner

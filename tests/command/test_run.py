@@ -174,12 +174,14 @@ def test_the_pages_samples_are_read(tmp_path, monkeypatch):
 
     monkeypatch.setattr("companion.command.run.run", stop)
     page = (ROOT / "book/own-data.md").read_text("utf-8")
-    samples = re.findall(r"```text\n(.*?)```\s*```sh\ncompanion (.*?)```", page, re.DOTALL)
-    assert len(samples) == 4
+    pattern = r"```text\n([^`]*)```\s*(?:```text\n([^`]*)```\s*)?```sh\ncompanion ([^`]*)```"
+    samples = re.findall(pattern, page)
+    assert len(samples) == 5
     monkeypatch.chdir(tmp_path)
-    for table, command in samples:
+    for table, works, command in samples:
         arguments = shlex.split(command.replace("\\\n", ""))
         (tmp_path / arguments[3]).write_text(table)
+        (tmp_path / "works.csv").write_text(works)
         with pytest.raises(Checked):
             main(arguments)
 

@@ -18,6 +18,7 @@ RAILWAY = cp.Railway(
     unplanned_cost=70,
     annual_tonnage=20,
     inspections_per_year=2,
+    odds_period=0.5,
     discount_rate=0.21,
     trains=TRAINS,
     restriction_minutes=40,
@@ -107,6 +108,38 @@ def test_the_speed_group_is_chosen_by_the_price_of_delay():
     assert plans[0].curve.index[[0, -1]].tolist() == [1.8, 2.7]
 
 
+def untended(frequency, **railway):
+    """Ten years of one section that is never worked on."""
+    railway = replace(RAILWAY, inspections_per_year=frequency, discount_rate=0, **railway)
+    options = {"limits": [99], "renew_within": [0], "seed": 1}
+    forecast = replace(one_section(draws=2000), rate=np.full((2000, 2, 1), 0.01))
+    return cp.alert_limit(
+        forecast, railway, inspections=round(10 * frequency), draws=2000, **options
+    )
+
+
+@pytest.mark.parametrize("frequency", [0.1, 0.5, 1, 2, 3, 4, 12])
+def test_looking_at_track_does_not_break_it(frequency):
+    chances = risks(1.1 + 0.01 * (5 + 5 * np.arange(1, 41)))  # at the end of each quarter
+    plan = untended(frequency, odds_period=0.25)
+    exact = frequency in (0.5, 1, 2, 4)
+    found = plan.parts[["unplanned maintenance", "unplanned delay"]].tolist()
+    assert found == pytest.approx(chances.sum(axis=1) * [70, 100], rel=1e-9 if exact else 1e-3)
+    assert plan.failure_probability == pytest.approx(chances[0].mean(), rel=1e-3)
+    works = plan.yearly_outlook()["unplanned", "mean"].sum()
+    assert_agrees((works, np.sqrt(chances[0].sum() / 2000)), chances[0].sum())
+    assert any("for 3 months" in note for note in plan.notes) == (frequency != 4)
+
+
+def test_the_odds_between_inspections_follow_a_renewal():
+    # Renewed at the first inspection, after which it wears at the rate of new track.
+    options = {"inspections": 2, "limits": [1.5], "renew_within": [9]}
+    railway = replace(RAILWAY, odds_period=0.25, discount_rate=0)
+    plan = cp.alert_limit(one_section(), railway, **options)
+    levels = np.array([1.1 + 0.4, 1.1 + 0.6, 0.3 + 0.05, 0.3 + 0.1])
+    assert plan.parts["unplanned maintenance"] == pytest.approx(70 * risks(levels)[0].sum())
+
+
 def test_cautions():
     cheap = cp.alert_limit(one_section(), replace(RAILWAY, renewal_cost=1), renew_within=[0, 2])
     assert "keenest one tried" in cheap.notes[-1]
@@ -124,6 +157,7 @@ def test_cautions():
         (lambda: cp.SpeedGroup(230), "published for 160 km/h only"),
         (lambda: cp.SpeedGroup(150), "speed must be one of"),
         (lambda: replace(RAILWAY, tamping_cost=0), "tamping_cost must be a positive"),
+        (lambda: replace(RAILWAY, odds_period=0), "odds_period must be a positive"),
         (lambda: replace(RAILWAY, trains=[]), "no price without trains"),
         (
             lambda: cp.alert_limit(one_section(), replace(RAILWAY, switches=["z"])),

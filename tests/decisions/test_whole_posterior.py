@@ -259,7 +259,7 @@ def test_track_against_running_the_line(seed):
         noise_sd=np.zeros((200, 1)),
     )
     costs = {"tamping_cost": 1, "renewal_cost": 99, "unplanned_cost": 4}
-    railway = cp.Railway(**costs, annual_tonnage=10, inspections_per_year=2)
+    railway = cp.Railway(**costs, annual_tonnage=10, inspections_per_year=2, odds_period=0.5)
 
     def run(limit, rate):
         worn, tampings, risks = 0, [], []
