@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from companion import checks
 from companion.checks import finite, listed, positive
 
 
@@ -80,10 +81,79 @@ class InverseGamma:
 
 @dataclass(frozen=True)
 class LogNormal:
-    """A default prior, under which a parameter's log is normal."""
+    """A default prior, under which a parameter's log is normal. Users give the three above."""
 
     log_mean: float
     log_sd: float
+
+
+def between(low: float, high: float, probability: float = 0.9) -> Gamma:
+    """State a prior as a range, as in "the shape is between 2 and 4".
+
+    Parameters
+    ----------
+    low, high : float
+        Both positive.
+    probability : float
+        How sure you are. The rest is split evenly between the two sides.
+
+    Returns
+    -------
+    Gamma
+
+    Examples
+    --------
+    >>> prior = cp.between(2, 4)
+    >>> round(prior.shape / prior.rate, 1)
+    2.9
+    """
+    from scipy.optimize import brentq
+    from scipy.special import gammaincinv
+
+    _check_range(low, high)
+    tail = (1 - checks.probability("probability", probability)) / 2
+
+    def excess(log_shape: float) -> float:
+        ends = gammaincinv(math.exp(log_shape), [tail, 1 - tail])
+        return ends[0] / ends[1] - low / high
+
+    shape = math.exp(brentq(excess, -6, 60))
+    return Gamma(float(f"{shape:.6g}"), float(f"{gammaincinv(shape, 1 - tail) / high:.6g}"))
+
+
+@dataclass(frozen=True)
+class LivesBetween:
+    """What is known of lives, as in "nine in ten last 3,000 to 6,000 hours".
+
+    As a model's ``lives``, it weighs as much as the smallest sample that shows it: here 18 lives
+    in the range, and one on each side. It is about units with the records' average covariates.
+
+    Parameters
+    ----------
+    low : float
+    high : float, optional
+        Without it, the statement is "nine in ten last at least ``low``".
+    share : float
+
+    Examples
+    --------
+    >>> cp.WeibullPH(lives=cp.LivesBetween(3000, 6000))
+    WeibullPH(lives=LivesBetween(low=3000, high=6000, share=0.9))
+    """
+
+    low: float
+    high: float | None = None
+    share: float = 0.9
+
+    def __post_init__(self) -> None:
+        _check_range(self.low, self.high)
+        checks.probability("share", self.share)
+
+
+def _check_range(low: float, high: float | None) -> None:
+    positive("A range's low end", low)
+    if high is not None and not positive("A range's high end", high) > low:
+        raise ValueError(f"A range's high end must be above its low end, not {low:g} to {high:g}.")
 
 
 Distribution = Normal | Gamma | InverseGamma

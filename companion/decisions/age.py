@@ -1,14 +1,16 @@
 """Age replacement: renew a unit when it fails, or at a set age if that comes first."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from companion.checks import not_negative, one_of, positive
+from companion.checks import listed, not_negative, one_of, positive
 from companion.decisions.aims import Aim, PlanOn
 from companion.decisions.integral import Integral
+from companion.decisions.outlook import Rule
 from companion.decisions.plan import Plan
 from companion.decisions.policy import Curve, Reduce, TimedPolicy, check_forecast
 from companion.decisions.search import best_plan
@@ -25,7 +27,7 @@ _INFINITE = (
 def age_replacement(
     forecast: Forecast,
     planned_cost: float,
-    failure_cost: float,
+    failure_cost: float | Mapping[str, float],
     *,
     criterion: str = "long_run",
     plan_on: PlanOn = "mean",
@@ -38,15 +40,17 @@ def age_replacement(
     ----------
     forecast : Forecast
     planned_cost, failure_cost : float
-        The whole cost of a replacement before failure, and of one after.
+        The whole cost of a replacement before failure, and of one after. For a forecast of
+        :class:`FailureModes`, the second may be a dict by mode.
     criterion : {"long_run", "one_cycle"}
         ``"long_run"`` is the mean cost of a cycle over its mean length, which is what a fleet
         pays over many replacements. ``"one_cycle"`` is the mean of one cycle's cost over its own
         length, which weighs early failures heavily. Either is computed in each draw, and then
         averaged over the draws.
-    plan_on : "mean", "median", float or TailMean
+    plan_on : "mean", "median", "relative", float or TailMean
         The figure to minimise, of the uncertain true cost. A probability such as 0.9 takes that
-        quantile. That and a :class:`TailMean` are cautious. The plan's costs are then that figure.
+        quantile. That and a :class:`TailMean` are cautious. "relative" takes the geometric mean,
+        so that a few dear truths do not rule the choice. The plan's costs are then that figure.
     max_failure_probability : float, optional
         A cap on the chance that a unit fails between two planned replacements.
     discount_rate : float
@@ -73,12 +77,30 @@ def age_replacement(
     Never replace early: the wear is too slight, or too uncertain, to repay the life lost.
     """
     hazard = check_forecast(forecast)
-    costs = positive("planned_cost", planned_cost), positive("failure_cost", failure_cost)
+    planned, prices = positive("planned_cost", planned_cost), _prices(hazard, failure_cost)
     one_of("criterion", criterion, list(_CRITERIA))
     if (rate := not_negative("discount_rate", discount_rate)) and criterion == "one_cycle":
         raise ValueError('A discount_rate is for the long run. Use criterion="long_run".')
     aim = Aim(plan_on, max_failure_probability)
-    return best_plan(_CRITERIA[criterion]((hazard,), *costs, rate), aim)
+    dearest = max(prices.values())
+    if hazard.modes() and criterion == "long_run":
+        return best_plan(ByMode((hazard,), planned, dearest, rate, prices), aim)
+    if len(set(prices.values())) > 1:
+        raise ValueError('A cost for each mode is for the long run. Use criterion="long_run".')
+    return best_plan(_CRITERIA[criterion]((hazard,), planned, dearest, rate), aim)
+
+
+def _prices(forecast: Hazard, cost: float | Mapping[str, float]) -> dict[str, float]:
+    """Return a failure's cost in each mode."""
+    modes = list(forecast.modes())
+    if not isinstance(cost, Mapping):
+        return dict.fromkeys(modes or [""], positive("failure_cost", cost))
+    if not modes or set(cost) != set(modes):
+        raise ValueError(
+            f"failure_cost is for the modes {listed(cost)}, but the forecast has {listed(modes)}. "
+            "Fit FailureModes, and give each of its modes a cost."
+        )
+    return {mode: positive(f"failure_cost[{mode!r}]", cost[mode]) for mode in modes}
 
 
 def time_in_service(forecast: Hazard, rate: float = 0.0) -> Integral:
@@ -160,6 +182,52 @@ class OneCycle(LongRun):
     def why_never(self, unplanned: float) -> str:
         """Give the reason for no planned work."""
         return _INFINITE if unplanned == np.inf else super().why_never(unplanned)
+
+
+@dataclass(frozen=True, eq=False)
+class ByMode(LongRun):
+    """Each mode has its price. ``failure_cost`` is the dearest, and the others get a rebate."""
+
+    prices: Mapping[str, float]
+
+    @cached_property
+    def _ended_by(self) -> dict[str, Integral]:
+        """Integrate each mode's hazard among the survivors, discounted."""
+        (unit,), step = self.units, 1e-4
+
+        def of(mode: Hazard) -> Integral:
+            @np.errstate(all="ignore")
+            def log_height(ages: np.ndarray) -> np.ndarray:
+                before, after = (mode.cumulative_hazard(ages * np.exp(x)) for x in (-step, step))
+                logs = np.log((after - before) / (2 * step)) - unit.cumulative_hazard(ages)
+                return np.where(logs < np.inf, logs - self.discount_rate * ages, -np.inf)
+
+            return Integral(log_height, unit.typical_life)
+
+        return {name: of(mode.quiet()) for name, mode in unit.modes().items()}
+
+    def _rebate(self, chance: Callable[[Integral], np.ndarray]) -> np.ndarray | float:
+        rebates = {x: self.failure_cost - self.prices[x] for x in self.units[0].modes()}
+        return sum(less * chance(self._ended_by[x]) for x, less in rebates.items() if less)
+
+    def _cycle_cost(self, ages: np.ndarray) -> np.ndarray:
+        return super()._cycle_cost(ages) - self._rebate(lambda ended: ended.up_to(ages))
+
+    def unplanned(self, reduce: Reduce) -> np.ndarray:
+        """Return the cost of running to failure."""
+        cost = self.failure_cost - self._rebate(lambda ended: ended.total)
+        return reduce(per_time(cost, self._integral.total)) - self.discount_rate * self.failure_cost
+
+    def shares(self, choice: float) -> dict[str, float]:
+        """Return each mode's share of the failures before an age."""
+        age = np.array([min(choice, self._integral.ages[-1])])
+        chances = {name: float(x.up_to(age).mean()) for name, x in self._ended_by.items()}
+        return {name: chance / sum(chances.values()) for name, chance in chances.items()}
+
+    def rule(self, choice: float, ages: np.ndarray, horizon: float) -> Rule:
+        """Price each failure at the mean of the modes."""
+        price = sum(share * self.prices[name] for name, share in self.shares(choice).items())
+        return replace(super().rule(choice, ages, horizon), failure_cost=price)
 
 
 _CRITERIA = {"long_run": LongRun, "one_cycle": OneCycle}

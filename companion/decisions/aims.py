@@ -44,7 +44,11 @@ class Aim:
 
     def __post_init__(self) -> None:
         if isinstance(self.plan_on, str):
-            one_of("plan_on (if not a probability or a TailMean)", self.plan_on, ["mean", "median"])
+            one_of(
+                "plan_on (if not a probability or a TailMean)",
+                self.plan_on,
+                ["mean", "median", "relative"],
+            )
         elif not isinstance(self.plan_on, TailMean):
             probability("plan_on (a probability, such as 0.9)", self.plan_on)
         if self.cap is not None:
@@ -65,6 +69,11 @@ class Aim:
                 return np.average(worst, axis=0, weights=shares)
             if self.is_neutral:
                 return costs.mean(axis=0)
+            if self.plan_on == "relative":
+                with np.errstate(divide="ignore"):
+                    return np.nan_to_num(
+                        np.exp(np.log(costs).mean(axis=0)), nan=np.inf, posinf=np.inf
+                    )
             level = 0.5 if isinstance(self.plan_on, str) else self.plan_on
             return np.nan_to_num(np.quantile(costs, level, axis=0), nan=np.inf, posinf=np.inf)
 
@@ -77,6 +86,10 @@ class Aim:
         notes = []
         if isinstance(self.plan_on, TailMean):
             notes.append(f"Costs are the mean of the worst {100 * (1 - self.plan_on.level):g}%.")
+        elif self.plan_on == "relative":
+            notes.append(
+                "Costs are geometric means, in which a tenth saved counts alike in any truth."
+            )
         elif not self.is_neutral:
             level = 50 if isinstance(self.plan_on, str) else 100 * self.plan_on
             notes.append(f"Costs are those that are not exceeded with a chance of {level:g}%.")

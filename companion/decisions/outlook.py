@@ -10,6 +10,7 @@ from companion.decisions.intervals import central
 from companion.forecasts.hazard import Hazard
 
 FUTURES = 2000
+AT_ONCE = 1000  # units
 _AGES = 1200
 
 
@@ -22,30 +23,70 @@ class Rule:
     repaired: bool
     planned_cost: float
     failure_cost: float
+    kept_by_repair: np.ndarray | float = 1.0  # shares of the age, in each draw
+    kept_by_service: np.ndarray | float = 0.0
 
 
 def simulate_fleet(
     rule: Rule, forecasts: Sequence[Hazard], ages: np.ndarray, ends: np.ndarray, seed: int
 ) -> dict[str, np.ndarray]:
     """Return futures × periods of each quantity. In a future, all units share one draw."""
-    from companion.kernels.fleet import MOST_LIVES, Works, run_units  # late, as it loads Numba
-
     rng, counts = np.random.default_rng(seed), np.zeros((2, FUTURES, len(ends)))
     draws = max(len(each.final_rate()) for each in set(forecasts))
-    oldest = min(ages.max() + ends[-1], max(ages.max(), rule.age)) * (1 + 1e-9)
-    for forecast in dict.fromkeys(forecasts):
-        least = 1e-4 * min(oldest, forecast.typical_life)
-        grid = np.union1d(np.geomspace(least, oldest, _AGES), [0, *forecast.corners()])
-        curve = forecast.expected_failures if rule.repaired else forecast.cumulative_hazard
-        table = curve(grid)
-        table = table[np.arange(FUTURES) * draws // FUTURES % len(table)].clip(max=1e12)
-        own = ages[[each is forecast for each in forecasts]]
-        works = Works(float(rule.age), np.append(rule.times, np.inf), rule.repaired)
-        if not run_units(rng, grid, table, own, works, ends, counts):
-            raise ValueError(
-                f"In some futures a unit is replaced over {MOST_LIVES:,} times. Shorten the "
-                "outlook, or rule out such short lives with a prior."
-            )
+    rows, renews = np.arange(FUTURES) * draws // FUTURES, not np.any(rule.kept_by_service)
+    oldest = min(ages.max() + ends[-1], max(ages.max(), rule.age) if renews else np.inf)
+    places: dict[Hazard, list[int]] = {}
+    for place, forecast in enumerate(forecasts):
+        places.setdefault(forecast, []).append(place)
+    for forecast, own in places.items():
+        grid, table = tabulated(forecast, oldest * (1 + 1e-9), rule.repaired)
+        table = table[rows % len(table)]
+        for some in np.array_split(ages[own], 1 + len(own) // AT_ONCE):
+            run(rng, grid, table, rule, rows, ends, counts, age=some, clock=some)
+    return priced(counts, rule)
+
+
+def tabulated(forecast: Hazard, oldest: float, repaired: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Return ages, and draws × ages of the cumulative hazard."""
+    least = 1e-4 * min(oldest, forecast.typical_life)
+    grid = np.union1d(np.geomspace(least, oldest, _AGES), [0, *forecast.corners()])
+    curve = forecast.expected_failures if repaired else forecast.cumulative_hazard
+    return grid, curve(grid).clip(max=1e12)
+
+
+def run(
+    rng: np.random.Generator,
+    grid: np.ndarray,
+    table: np.ndarray,
+    rule: Rule,
+    draws: np.ndarray,
+    ends: np.ndarray,
+    counts: np.ndarray,
+    **units: np.ndarray,
+) -> None:
+    """Add some units' futures to ``counts``. ``units`` are fields of the kernel's ``Units``."""
+    from companion.kernels.fleet import MOST_LIVES, Units, Works, run_units  # late: it loads Numba
+
+    for name in ("kept_by_repair", "kept_by_service"):
+        shares = np.atleast_1d(getattr(rule, name))
+        units[name] = shares[draws % len(shares), None]
+    shape = len(draws), units["clock"].shape[-1]
+    fields = (np.broadcast_to(units.get(name, 1.0), shape) for name in Units._fields)
+    works = Works(float(rule.age), np.append(rule.times, np.inf), rule.repaired)
+    if not run_units(rng, grid, table, Units(*map(_one_type, fields)), works, ends, counts):
+        raise ValueError(
+            f"In some futures a unit is replaced over {MOST_LIVES:,} times. Shorten the "
+            "outlook, or rule out such short lives with a prior."
+        )
+
+
+def _one_type(values: np.ndarray) -> np.ndarray:
+    """Make Numba see the same kind of array each time, so that it compiles once."""
+    return np.array(values, float, order="C")
+
+
+def priced(counts: np.ndarray, rule: Rule) -> dict[str, np.ndarray]:
+    """Name the counts, and add the spares and the spending."""
     failures, planned = counts
     return {
         "failures": failures,

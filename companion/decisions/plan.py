@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from typing_extensions import TypeVar
 
 from companion import checks
-from companion.decisions import information
+from companion.decisions import explaining, information
 from companion.decisions.basis import Basis
 from companion.decisions.intervals import central
 from companion.decisions.outlook import simulate_fleet, summarised
@@ -157,6 +157,56 @@ class Plan(Generic[Optimum]):
         """
         other, own = (self.basis.policy.cost_of(each) for each in (choice, self.optimum))
         return Regret.between(other, own, checks.probability("probability", probability))
+
+    def by_form(self) -> pd.DataFrame:
+        """Show how each form of an :class:`Ensemble` would plan, if it were known to be right.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each form's ``chance``, its own ``optimum``, and the ``loss`` from following the plan
+            under that form, as a share of the least cost.
+
+        Examples
+        --------
+        >>> plan = cp.age_replacement(cp.Ensemble().fit(tools, seed=1).forecast(unit=1), 1, 2)
+        >>> plan.by_form().index[0]
+        'long tail'
+        """
+        return explaining.by_form(self.basis, self.optimum)  # type: ignore[arg-type]
+
+    def by_mode(self) -> pd.DataFrame:
+        """Show which of the :class:`FailureModes` drives an age of replacement.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each mode's ``share_of_failures`` under the plan. Then, if that mode were removed, the
+            best age (``optimum_without``) and the fall in cost (``saving_without``).
+
+        Examples
+        --------
+        >>> rows = pd.DataFrame({"time": [3, 20, 9, 24, 22], "why": list("LWLWW")})
+        >>> fit = cp.FailureModes().fit(cp.read_lifetimes(rows, mode="why"), seed=1)
+        >>> cp.age_replacement(fit.forecast(), 1, {"L": 2, "W": 30}).by_mode().index.tolist()
+        ['L', 'W']
+        """
+        return explaining.by_mode(self.basis, self.optimum)  # type: ignore[arg-type]
+
+    def explain(self) -> str:
+        """Say in plain words what :meth:`by_form` and :meth:`by_mode` show, where they apply.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> plan = cp.age_replacement(cp.Ensemble().fit(tools, seed=1).forecast(unit=1), 1, 2)
+        >>> plan.explain()
+        'The records favour ... of life: long tail ...'
+        """
+        return " ".join(explaining.in_words(self.basis, self.optimum)) if self.basis else ""  # type: ignore[arg-type]
 
     def value_of_information(self) -> float:
         """Return the expected saving if the truth were learned before choosing.
@@ -320,8 +370,11 @@ class Plan(Generic[Optimum]):
             rows["Cost with no planned work"] = self.run_to_failure_cost
         return rows
 
+    def _remarks(self) -> list[str]:
+        return list(filter(None, [self.explain(), *self.notes]))
+
     def _repr_html_(self) -> str:
-        return html_table("The plan", pd.DataFrame([self._rows()]), self.notes)
+        return html_table("The plan", pd.DataFrame([self._rows()]), self._remarks())
 
     def __repr__(self) -> str:
-        return "\n".join([f"Plan: {self._headline()}", *self.notes])
+        return "\n".join([f"Plan: {self._headline()}", *self._remarks()])

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -156,6 +157,14 @@ class Hazard(Forecast):
     def plus(self, other: "Hazard") -> "Hazard | None":
         """Return one forecast of both units' expected failures, if that is no dearer than one."""
         return None
+
+    def forms(self) -> dict[str, np.ndarray]:
+        """Return the draws that have each form, if the model has several."""
+        return {}
+
+    def modes(self) -> Mapping[str, "Hazard"]:
+        """Return the forecasts of the ways of failing, if they were told apart."""
+        return {}
 
     def corners(self) -> np.ndarray:
         """Return the ages at which the curve has a corner, for a search to visit."""

@@ -1,78 +1,107 @@
 """A sampler in plain NumPy for any posterior of a few parameters, so that a model needs no kernel.
 
-NumPy is quick only on many points at once. So most moves are Metropolis steps whose proposals, from
-a Student t approximation, do not depend on where the chain is. After each batch of them comes one
-elliptical slice step, which moves even where the approximation is poor.
+NumPy is quick only on many points at once. So most moves are Metropolis steps whose proposals do
+not depend on where the chain is. After each batch of them comes one elliptical slice step, which
+moves even where the proposal is poor.
+
+Given several densities, such as rival forms of a model, the same steps jump between them. The
+chain then visits each in proportion to its evidence.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from companion.inference.approximation import Approximation, LogDensity
 from companion.inference.chains import Sampling, Stored
+from companion.inference.proposal import DEGREES, Proposal, Target, rounded_shares
 from companion.kernels import Sweeps
 
-_DEGREES = 5.0
-_BATCH = 64
+_BATCH = 250
 _ANGLES = 8  # tried at once
-_WARM_UP = (200, 600)
+_WARM_UP = (_BATCH,)
+_WORTH_THREADS = 300  # terms; below this, NumPy holds Python's lock for most of the time
 
 
-def sample_density(
-    log_density: LogDensity, start: np.ndarray, sampling: Sampling, cost: int
-) -> np.ndarray:
-    """Return chain × draw × coordinates. ``cost`` is about the number of terms in the density."""
-    first = Approximation.at_mode(log_density, start)
-    chains = [_Chain(log_density, first, rng) for rng in sampling.generators()[:-1]]
+class Sampled(NamedTuple):
+    """Chain × draw of the density that was visited, and of the point, filled up with zeros."""
 
-    def retune(kept: Stored) -> None:
-        approximation = chains[0].approximation.updated(np.concatenate(kept["points"]))
-        for chain in chains:
-            chain.approximation = approximation
+    which: np.ndarray
+    points: np.ndarray
+
+
+def sample_density(targets: Sequence[Target], sampling: Sampling, cost: int) -> Sampled:
+    """``cost`` is about the number of terms in a density."""
+    *streams, spare = sampling.generators()
+    proposals = [Proposal.fitted(target, spare) for target in targets]
+    chains = [_Chain(proposals, rng) for rng in streams]
 
     def watched(kept: Stored) -> np.ndarray:
-        return np.moveaxis(kept["points"], 2, 0)
+        values = np.moveaxis(kept["state"], 2, 0)
+        return values[np.ptp(values, axis=(1, 2)) > 0]
 
-    return sampling.run_until_mixed(chains, cost, _WARM_UP, retune, watched)["points"]
+    sampling = sampling if cost >= _WORTH_THREADS else replace(sampling, threads=1)
+    states = sampling.run_until_mixed(chains, cost, _WARM_UP, lambda _: None, watched)["state"]
+    return Sampled(states[..., 0].astype(int), states[..., 1:])
+
+
+def log_evidence_weights(
+    targets: Sequence[Target], rng: np.random.Generator, size: int
+) -> np.ndarray:
+    """Return the logs of independent, unbiased estimates of the sum of the densities' integrals."""
+    return _Chain([Proposal.fitted(target, rng) for target in targets], rng).propose(size)[2]
 
 
 class _Chain:
-    """Positions are in the approximation's standard coordinates, and points in the model's."""
+    """A state is a density's number and a point. Its height is the log of its weight."""
 
-    def __init__(
-        self, log_density: LogDensity, approximation: Approximation, rng: np.random.Generator
-    ) -> None:
-        self.approximation, self._log_density, self._rng = approximation, log_density, rng
-        self._path = self._walk()
+    def __init__(self, proposals: Sequence[Proposal], rng: np.random.Generator) -> None:
+        evidence = np.array([each.log_evidence for each in proposals])
+        self._shares = rounded_shares(np.exp(evidence - evidence.max()))
+        self._sizes = [len(each.bells[0].centre) for each in proposals]
+        self._proposals, self._rng, self._path = proposals, rng, self._walk()
 
     def shapes(self) -> dict[str, tuple[int, ...]]:
-        return {"points": self.approximation.centre.shape}
+        return {"state": (1 + max(self._sizes),)}
 
     def advance(self, sweeps: Sweeps, kept: Stored) -> None:
-        for sweep, point in zip(range(sweeps.first, sweeps.last), self._path, strict=False):
+        for sweep, state in zip(range(sweeps.first, sweeps.last), self._path, strict=False):
             if (sweep + 1) % sweeps.thin == 0:
-                kept["points"][sweep // sweeps.thin] = point
+                kept["state"][sweep // sweeps.thin] = state
+
+    def propose(self, size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return states, the bell that each came from, and their heights."""
+        states = np.zeros((size, 1 + max(self._sizes)))
+        bells, heights = np.empty(size, int), np.empty(size)
+        states[:, 0] = np.cumsum(self._shares[:-1]).searchsorted(self._rng.random(size))
+        for which in np.unique(states[:, 0]).astype(int):
+            rows = states[:, 0] == which
+            bells[rows], points = self._proposals[which].draw(self._rng, rows.sum())
+            states[rows, 1 : 1 + points.shape[1]] = points
+            heights[rows] = self._heights(which, points)
+        return states, bells, heights
+
+    def _heights(self, which: int, points: np.ndarray) -> np.ndarray:
+        return self._proposals[which].log_weights(points) - np.log(self._shares[which])
 
     def _walk(self) -> Iterator[np.ndarray]:
-        point, rng = self.approximation.centre, self._rng
+        state, bell, height = np.zeros(1 + max(self._sizes)), 0, -np.inf
         while True:
-            around = self.approximation
-            mixing = np.sqrt(rng.chisquare(_DEGREES, (_BATCH, 1)) / _DEGREES)
-            proposals = rng.standard_normal((_BATCH, len(point))) / mixing
-            positions = np.vstack([around.whiten(point), proposals])
-            points, heights = self._at(around, positions)
-            here = 0
-            for there, depth in enumerate(rng.standard_exponential(_BATCH).tolist(), 1):
-                if heights[there] > heights[here] - depth:
-                    here = there
-                yield points[here]
-            point = self._slice(around, positions[here], heights[here])
+            states, bells, heights = self.propose(_BATCH)
+            leaps = heights + self._rng.standard_exponential(_BATCH)
+            for there, leap in enumerate(leaps.tolist()):
+                if leap > height:
+                    state, bell, height = states[there], bells[there], heights[there]
+                yield state
+            state, height = self._slice(state, bell, height)
 
-    def _slice(self, around: Approximation, position: np.ndarray, height: float) -> np.ndarray:
-        """Shrink towards the position along an ellipse, trying several refusals' angles at once."""
-        rng, size = self._rng, len(position)
-        sd = np.sqrt((_DEGREES + position @ position) / rng.chisquare(_DEGREES + size))
+    def _slice(self, state: np.ndarray, bell: int, height: float) -> tuple[np.ndarray, float]:
+        """Shrink towards the state along an ellipse, trying several refusals' angles at once."""
+        rng, which = self._rng, int(state[0])
+        size, around = self._sizes[which], self._proposals[which].bells[bell]
+        position = around.whiten(state[1 : 1 + size])
+        sd = np.sqrt((DEGREES + position @ position) / rng.chisquare(DEGREES + size))
         axis, level = sd * rng.standard_normal(size), height - rng.standard_exponential()
         angle = 2 * np.pi * rng.random()
         low, high = angle - 2 * np.pi, angle
@@ -83,14 +112,8 @@ class _Chain:
                 low, high = (angle, high) if angle < 0 else (low, angle)
                 angle = low + (high - low) * share
             trials = np.outer(np.cos(angles), position) + np.outer(np.sin(angles), axis)
-            for point, trial_height in zip(*self._at(around, trials), strict=True):
-                if trial_height > level:
-                    return point
-        return around.centre + around.root @ position
-
-    def _at(self, around: Approximation, positions: np.ndarray) -> tuple[np.ndarray, list[float]]:
-        """Return the points, and the log of the density over its approximation at each."""
-        points = around.centre + positions @ around.root.T
-        distances = np.log1p((positions**2).sum(axis=1) / _DEGREES)
-        heights = self._log_density(points) + 0.5 * (_DEGREES + positions.shape[1]) * distances
-        return points, heights.tolist()
+            points = around.centre + trials @ around.root.T
+            for point, found in zip(points, self._heights(which, points), strict=True):
+                if found > level:
+                    return np.hstack([which, point, state[1 + size :]]), found
+        return state, height

@@ -61,9 +61,19 @@ class Approximation:
             points.mean(axis=0), trust * covariance + (1 - trust) * self.root @ self.root.T
         )
 
-    def whiten(self, point: np.ndarray) -> np.ndarray:
-        """Return a point's position in standard coordinates."""
-        return np.linalg.solve(self.root, point - self.centre)
+    def reweighed(self, points: np.ndarray, weights: np.ndarray) -> "Approximation":
+        """Move towards weighted draws in the same way."""
+        if not weights.max() > 1e-100:
+            return self
+        shares = weights / weights.sum()
+        trust = 1 / (1 + 2 * (1 + len(self.centre) ** 2) * (shares @ shares))
+        centre = trust * shares @ points + (1 - trust) * self.centre
+        covariance = (points - centre).T * shares @ (points - centre)
+        return self.of(centre, trust * covariance + (1 - trust) * self.root @ self.root.T)
+
+    def whiten(self, points: np.ndarray) -> np.ndarray:
+        """Return a point, or rows of them, in standard coordinates."""
+        return np.linalg.solve(self.root, (points - self.centre).T).T
 
     def propose(self, rng: np.random.Generator, size: int) -> tuple[np.ndarray, np.ndarray]:
         """Draw from a heavy-tailed Student t, and return the points and their log density."""

@@ -16,7 +16,9 @@ Variables = dict[str, tuple[tuple[str, ...], np.ndarray]]  # further dimensions,
 # For people. A name that is not here only loses its underscores.
 _NAMES = {"effects": "effect", "initial": "initial quality", "groups": "number of groups"}
 _NAMES |= {"initial_mean": "mean initial quality", "rate_mean": "mean rate"}
+_NAMES |= {"form": "chance of the form"}
 _PLACES = {"covariate": " of {}", "time": " at age {}", "interval": " up to age {}"}
+_PLACES |= {"family": ": {}", "mode": " ({})"}
 _STATES = {"False": ", old track", "True": ", renewed track"}
 
 

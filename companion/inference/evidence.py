@@ -11,6 +11,7 @@ from companion.checks import ConvergenceWarning, whole
 from companion.inference.comparison import check_same_records
 from companion.inference.diagnostics import Estimate
 from companion.inference.fit import Fit, draws_of, likelihood_of
+from companion.inference.likelihood import no_evidence
 from companion.priors import effect_priors
 
 _LEAST_EFFECTIVE = 50
@@ -43,6 +44,8 @@ def log_evidence(fit: Fit, *, proposals: int = 40_000) -> Estimate:
     >>> print(f"{np.exp(cp.log_evidence(fit).value):.2f}")
     0.25
     """
+    if getattr(fit.model, "lives", None):
+        raise no_evidence("model with a stated range of lives")
     logs = likelihood_of(fit).log_evidence_weights(whole("proposals", proposals, 100))
     weights = np.exp(logs - logs.max())
     if not (effective := weights.sum() ** 2 / (weights**2).sum()) >= _LEAST_EFFECTIVE:

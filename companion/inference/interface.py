@@ -59,7 +59,9 @@ def check_records(model: Fittable, records: object) -> None:
     """Refuse records of another kind than the model takes."""
     if not isinstance(records, model.takes):
         kind = model.takes.__name__
+        remedy = f"Read the data with read_{kind.lower().replace('history', 'work_orders')} first."
+        if hasattr(records, kind.lower()):
+            remedy = f"Fit its {kind.lower()}()."
         raise TypeError(
-            f"{type(model).__name__} needs {kind}, not a {type(records).__name__}. "
-            f"Read the data with read_{kind.lower()} first."
+            f"{type(model).__name__} needs {kind}, not a {type(records).__name__}. {remedy}"
         )

@@ -11,7 +11,7 @@ from companion.inference.draws import Draws
 from companion.inference.mixing import LEAST_ESS, R_HAT_LIMIT, least_mixed, mixing
 from companion.words import number
 
-_MANY = {"unit", "time"}
+_MANY = {"unit", "time", "slot"}
 _MOST_CHECKED = 16  # of each variable's elements, the least mixed first
 
 

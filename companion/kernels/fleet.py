@@ -18,6 +18,18 @@ class Works(NamedTuple):
     repaired: bool
 
 
+class Units(NamedTuple):
+    """Each is futures × units. A unit's hazard is ``size`` times the table's at ``pace`` × age."""
+
+    age: np.ndarray
+    clock: np.ndarray  # the time since planned work, or since new
+    pace: np.ndarray
+    size: np.ndarray
+    allowance: np.ndarray  # the multiple of the age of replacement that is its own
+    kept_by_repair: np.ndarray  # shares of the age
+    kept_by_service: np.ndarray
+
+
 @inner
 def _interpolated(x: float, xs: np.ndarray, ys: np.ndarray) -> float:
     """Join the points by lines, and hold the last value beyond them."""
@@ -38,7 +50,7 @@ def run_units(
     rng: np.random.Generator,
     grid: np.ndarray,
     hazards: np.ndarray,
-    ages: np.ndarray,
+    units: Units,
     works: Works,
     ends: np.ndarray,
     counts: np.ndarray,
@@ -50,30 +62,33 @@ def run_units(
     replace_at, times, repaired = works
     for future in range(len(hazards)):
         hazard = hazards[future]
-        for unit in range(len(ages)):
-            now, age, period, block, lives = 0.0, ages[unit], 0, 0, 0
+        for unit in range(units.age.shape[1]):
+            at, now, period, block, lives = (future, unit), 0.0, 0, 0, 0
+            age, clock, pace, size = units.age[at], units.clock[at], units.pace[at], units.size[at]
+            limit, kept = replace_at * units.allowance[at], units.kept_by_repair[at]
             while period < len(ends):
-                due = max(min(replace_at - age, times[block] - now), 0.0)
+                due = max(min(limit - clock, times[block] - now), 0.0)
                 planned = due <= ends[period] * (1 + 1e-12) - now
                 step = due if planned else max(ends[period] - now, 0.0)
-                spent = _interpolated(age, grid, hazard)
-                risk = _interpolated(age + step, grid, hazard) - spent
+                spent = _interpolated(pace * age, grid, hazard)
+                risk = size * (_interpolated(pace * (age + step), grid, hazard) - spent)
                 luck = rng.standard_exponential()
-                if repaired:
+                if repaired and kept == 1:
                     counts[FAILURES, future, period] += rng.poisson(risk)
                 elif luck < risk or spent >= 1e12:
                     counts[FAILURES, future, period] += 1.0
-                    further = _interpolated(spent + luck, hazard, grid) - age
-                    now += min(max(further, 0.0), step)
-                    age, lives = 0.0, lives + 1
+                    further = _interpolated(spent + luck / size, hazard, grid) / pace - age
+                    step = min(max(further, 0.0), step)
+                    now, lives = now + step, lives + 1
+                    age, clock = (kept * (age + step), clock + step) if repaired else (0.0, 0.0)
                     if lives > MOST_LIVES:
                         return False
                     continue
-                now, age = now + step, age + step
+                now, age, clock = now + step, age + step, clock + step
                 if planned:
                     counts[PLANNED, future, period] += 1.0
                     block += times[block] <= now * (1 + 1e-12)
-                    age, lives = 0.0, lives + 1
+                    age, clock, lives = units.kept_by_service[at] * age, 0.0, lives + 1
                     if lives > MOST_LIVES:
                         return False
                 else:

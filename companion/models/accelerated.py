@@ -36,10 +36,16 @@ class AcceleratedLife(ParametricLife):
         One prior for every effect, or a dict from covariate name to prior.
     spread : prior, optional
         For a Weibull, one over its shape.
+    lives : LivesBetween, optional
+        What is known of the lives beyond the records.
 
     Notes
     -----
     ``fit.posterior`` has ``spread``, ``effects`` (if there are covariates) and ``location``.
+
+    Covariates may change in time. Give a unit a row for each spell, with its ``entry`` at the age
+    at which the last one stopped. The unit then keeps the wear that it has, and ages at the
+    new pace.
 
     Examples
     --------

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from companion.priors import Gamma, InverseGamma, Normal
+from companion.priors import Gamma, InverseGamma, LivesBetween, Normal
 
-_PRIORS = {kind.__name__: kind for kind in (Normal, Gamma, InverseGamma)}
+_PRIORS = {kind.__name__: kind for kind in (Normal, Gamma, InverseGamma, LivesBetween)}
 
 
 def saved_name(kind: type) -> str:
@@ -31,13 +31,17 @@ def plain(value: object) -> object:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def rebuilt(value: Any) -> object:
+def rebuilt(value: Any, models: Mapping[str, type]) -> object:
     """Rebuild an argument, with all of its usual checks."""
     if isinstance(value, list):
-        return tuple(map(rebuilt, value))
+        return tuple(rebuilt(each, models) for each in value)
     if not isinstance(value, dict):
         return value
     if value["kind"] == "table":
         return None  # for the model to fill in
-    arguments: dict = {name: rebuilt(each) for name, each in value["arguments"].items()}
-    return arguments if value["kind"] == "by name" else _PRIORS[value["kind"]](**arguments)
+    arguments: dict = {name: rebuilt(each, models) for name, each in value["arguments"].items()}
+    return (
+        arguments
+        if value["kind"] == "by name"
+        else {**models, **_PRIORS}[value["kind"]](**arguments)
+    )

@@ -15,10 +15,11 @@ from companion.inference.interface import Question
 from companion.models.base import Model
 from companion.models.scaling import untested_directions
 from companion.records.counts import Counts
+from companion.records.history import History
 from companion.records.lifetimes import Lifetimes
 from companion.records.questions import design_of, failures_in, remarks
 
-Failures = TypeVar("Failures", bound=Lifetimes | Counts)
+Failures = TypeVar("Failures", bound=Lifetimes | Counts | History)
 
 
 class Subject(NamedTuple):
@@ -58,7 +59,7 @@ class HazardModel(Model[Failures, Forecast]):
         )
 
 
-def _untested(records: Lifetimes | Counts, design: np.ndarray) -> list[str]:
+def _untested(records: Lifetimes | Counts | History, design: np.ndarray) -> list[str]:
     """Say so if no unit with such covariates has failed."""
     covariates, failed = records.covariates, failures_in(records) > 0
     if not (failed.any() and covariates.names):

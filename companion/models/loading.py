@@ -58,10 +58,13 @@ def load(path: str | PathLike[str]) -> Fit:
     try:
         table = tree["constant_data"].to_dataset() if "constant_data" in tree.children else None
         about = json.loads(tree.attrs["model"])
-        if (kind := _known_models().get(about["kind"])) is None:
+        known = _known_models()
+        if (kind := known.get(about["kind"])) is None:
             raise LookupError(about["kind"])
         return Fit(
-            kind.restore({name: rebuilt(x) for name, x in about["arguments"].items()}, table),
+            kind.restore(
+                {name: rebuilt(x, known) for name, x in about["arguments"].items()}, table
+            ),
             records_from(tree["observed_data"].to_dataset()),
             tree["posterior"].to_dataset().drop_encoding(),
             int(tree.attrs["seed"]),

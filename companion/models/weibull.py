@@ -1,12 +1,20 @@
 """Weibull lives with proportional hazards."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
+from typing_extensions import override
 
+from companion.inference.chains import Sampling
 from companion.kernels.spells import SPELL
 from companion.models.frailty.model import FrailtyModel
+from companion.models.imagined import check_stated, with_imagined
+from companion.priors import LivesBetween
 from companion.records.lifetimes import Lifetimes
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,6 +39,8 @@ class WeibullPH(FrailtyModel[Lifetimes]):
         One prior for every effect, or a dict from covariate name to prior.
     concentration : prior, optional
         How readily the Dirichlet process opens a new group.
+    lives : LivesBetween, optional
+        What is known of the lives beyond the records. It is for a model with no frailty.
 
     Notes
     -----
@@ -49,8 +59,20 @@ class WeibullPH(FrailtyModel[Lifetimes]):
     True
     """
 
+    lives: LivesBetween | None = field(default=None, kw_only=True)
+
     takes = Lifetimes
     _ends_life = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_stated(self.lives)
+        if self.lives and self.frailty != "none":
+            raise ValueError('A range of lives can be stated only with frailty="none".')
+
+    @override
+    def sample(self, records: Lifetimes, sampling: Sampling) -> "xr.Dataset":
+        return super().sample(with_imagined(records, self.lives), sampling)
 
     def _spells(self, records: Lifetimes) -> np.ndarray:
         return life_spells(records)

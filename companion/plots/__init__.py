@@ -1,7 +1,14 @@
 """Plots in one house style. Each takes ``ax``, or makes one, and returns it."""
 
 from companion.plots.counts import count_check, cumulative, intervals
-from companion.plots.lives import hazard, lifetimes, survival, survival_boxes, survival_check
+from companion.plots.lives import (
+    hazard,
+    lifetimes,
+    probability,
+    survival,
+    survival_boxes,
+    survival_check,
+)
 from companion.plots.plans import cost_band, optima
 from companion.plots.posterior import boxes, clusters, density, groups, rates, trace
 from companion.plots.style import panels
@@ -21,6 +28,7 @@ __all__ = [
     "lifetimes",
     "optima",
     "panels",
+    "probability",
     "rates",
     "section_history",
     "survival",

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from companion.checks import one_of
@@ -159,6 +160,53 @@ def survival_check(
     return finish(ax, timed("Age", time_unit), "Share surviving")
 
 
+def probability(
+    fit: Fit[HazardModel, Lifetimes], ax: Axes | None = None, *, time_unit: str | None = None
+) -> Axes:
+    """Draw the share failed on Weibull paper, where a Weibull is a line, with the 90% band.
+
+    Parameters
+    ----------
+    fit : Fit
+        Of lifetimes. The band is as in :func:`survival_check`.
+    ax : matplotlib.axes.Axes, optional
+    time_unit : str, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> cp.plots.probability(cp.WeibullPH().fit(tools, seed=1)).get_ylabel()
+    'Failed by this age (%)'
+    """
+    ax, lives = axes(ax), fit.records
+    curve = kaplan_meier(lives)
+    ages, shares = curve.index.to_numpy(), curve.to_numpy()
+    if (lives.time == lives.time_upper)[lives.failed].all():
+        shares = (shares + np.append(1, shares[:-1])) / 2  # the middle of each step
+    first = max(0.7 * ages.min(initial=lives.observed_until / 2), 1.02 * lives.observed_from)
+    times = np.geomspace(first, 1.3 * lives.observed_until, 120)
+    fitted = _fleet_survival(fit, np.append(lives.observed_from, times))[:, 1:]
+    band(ax, times, _on_paper(fitted), "Fitted, with 90% band")
+    seen = (shares > 0) & (shares < 1)
+    heights = _on_paper(shares[seen])
+    ax.plot(ages[seen], heights, "o", color=INK, markersize=3.5, label="The records")
+    ticks = np.array([0.001, 0.01, 0.1, 1, 5, 10, 30, 63.2, 90, 99])
+    ax.set_yticks(_on_paper(1 - ticks / 100), [f"{tick:g}" for tick in ticks])
+    ax.set(
+        xscale="log", ylim=(heights.min(initial=-2.5) - 0.8, min(heights.max(initial=-1) + 1, 1.9))
+    )
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if times[-1] < 300 * first else (1,)))
+    ax.xaxis.set(major_formatter="{x:,g}", minor_formatter=NullFormatter())
+    return finish(ax, timed("Age", time_unit), "Failed by this age (%)")
+
+
+def _on_paper(survival: np.ndarray) -> np.ndarray:
+    return np.log(-np.log(survival.clip(1e-300, 1 - 1e-15)))
+
+
 def hazard(
     fit: Fit[HazardModel, Lifetimes], ax: Axes | None = None, *, time_unit: str | None = None
 ) -> Axes:
@@ -228,7 +276,7 @@ def _fleet_survival(fit: Fit[HazardModel, Lifetimes], times: np.ndarray) -> np.n
     shares = np.bincount(which.ravel(), count) / count.sum()
     if len(settings) > _MOST_SETTINGS:
         # Even quantiles of the fitted risk stand for the rest.
-        order = np.argsort(settings @ draws_of(fit)["effects"].mean(axis=0))
+        order = np.argsort(settings @ draws["effects"].reshape(-1, settings.shape[1]).mean(axis=0))
         levels = (np.arange(_MOST_SETTINGS) + 0.5) / _MOST_SETTINGS
         settings = settings[order[np.cumsum(shares[order]).searchsorted(levels)]]
         shares = np.full(_MOST_SETTINGS, 1 / _MOST_SETTINGS)

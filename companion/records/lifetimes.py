@@ -16,6 +16,7 @@ from companion.records.reading.ages import read_ages
 from companion.records.reading.codes import Codes, event_column, read_failures, words_of
 from companion.records.reading.files import Source, open_table
 from companion.records.reading.labels import read_labels
+from companion.records.reading.modes import names_a_mode, read_modes
 from companion.records.reading.numerals import read_numbers
 from companion.records.reading.parts import account, assign_parts, named
 from companion.records.reading.rows import Where, read_rows
@@ -51,6 +52,12 @@ class Lifetimes(Records):
     # The units that run now, which a fit saved without these takes to be all that did not fail.
     _running: np.ndarray | None = field(default=None, metadata={"later": True})
     _unaged: int = field(default=0, metadata={"later": True})  # more of them, with no row
+    _mode: np.ndarray | None = field(default=None, metadata={"later": True})
+
+    @property
+    def mode(self) -> np.ndarray:
+        """Each row's way of failing, which is empty for a working unit or if none was read."""
+        return np.full(len(self), "") if self._mode is None else self._mode
 
     @property
     def failed(self) -> np.ndarray:
@@ -120,6 +127,7 @@ def read_lifetimes(
     entry: str | None = None,
     count: str | None = None,
     unit: str | None = None,
+    mode: str | None = None,
     covariates: str | Sequence[str] | None = None,
     failure_code: Codes = None,
     installed: str | None = None,
@@ -156,6 +164,9 @@ def read_lifetimes(
     unit : str, optional
         A label. Lives with the same label share one rate under a frailty. By default rows are
         numbered from 1.
+    mode : str, optional
+        The way in which each unit failed, for :class:`FailureModes`. With no ``event``, an empty
+        cell or a word such as "censored" marks a unit still working.
     covariates : list of str, optional
         Column names or formula terms, such as ``"log(speed)"``, ``"speed:feed"``,
         ``"I(speed**2)"`` or ``"C(line)"``. A text column is a category.
@@ -211,7 +222,7 @@ def read_lifetimes(
             'Lives from dates need both installed="NAME" and removed="NAME", and no time_upper.'
         )
     columns = (dates or named(time=time, time_upper=time_upper)) | named(
-        event=event, entry=entry, count=count, unit=unit
+        event=event, entry=entry, count=count, unit=unit, mode=mode
     )
     table = open_table(source, columns.values(), sheet, encoding, decimal)
     event = event_column(table, event, failure_code)
@@ -219,8 +230,10 @@ def read_lifetimes(
 
     def read(table: Table) -> Lifetimes:
         failed = None if event is None else read_failures(table, event, failure_code)
+        if mode is not None and failed is None and time_upper is None and not dates:
+            failed = names_a_mode(table, mode)
         if installed is None or removed is None:
-            ends = ends_from_ages(table, time, time_upper, event, failed)
+            ends = ends_from_ages(table, time, time_upper, event or mode, failed)
         else:
             ends = ends_from_dates(table, installed, removed, as_of, date_order, failed)
         ends, start = _entries(table, entry, ends)
@@ -242,8 +255,9 @@ def read_lifetimes(
             _labelled=unit is not None,
             _running=running[rows],
             _unaged=int(lives[running & ~rows].sum()),
+            _mode=None if mode is None else read_modes(table, mode, failed[rows]),
         )
-        is_told = event is not None or time_upper is not None or not (dates or failed.all())
+        is_told = bool(event or time_upper or mode) or not (dates or failed.all())
         if not (is_told or dates):
             table.tell("Every row counts as a failure.")
         if failed.all():

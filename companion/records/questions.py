@@ -6,6 +6,7 @@ import numpy as np
 
 from companion.records.base import Kind, Records, position
 from companion.records.counts import Counts
+from companion.records.history import FAILURE, PLANNED, History
 from companion.records.inspections import Inspections
 from companion.records.lifetimes import Lifetimes
 from companion.records.traps import NO_SURVIVOR
@@ -16,12 +17,14 @@ def one_by_one(records: Kind) -> Kind:
     return records.one_by_one() if isinstance(records, Lifetimes) else records
 
 
-def failures_in(records: Lifetimes | Counts) -> np.ndarray:
+def failures_in(records: Lifetimes | Counts | History) -> np.ndarray:
     """Count each row's failures."""
+    if isinstance(records, History):
+        return (records.ended == FAILURE).astype(int)
     return records.count * records.failed if isinstance(records, Lifetimes) else records.count
 
 
-def design_of(records: Lifetimes | Counts, unit: Hashable) -> np.ndarray:
+def design_of(records: Lifetimes | Counts | History, unit: Hashable) -> np.ndarray:
     """Return the covariates of a unit's last life, or of its latest interval."""
     single = records if unit in records.units else one_by_one(records)
     rows = np.flatnonzero(single.unit == single.units[position(single, unit)])
@@ -34,7 +37,7 @@ def cautions(records: Records) -> list[str]:
     source = records.source
     if isinstance(records, Inspections) and np.ptp(records.tonnage) == 0:
         return [f"The tonnage never varies in {source}, so the rates rest on the prior."]
-    if isinstance(records, Lifetimes | Counts) and not failures_in(records).any():
+    if isinstance(records, Lifetimes | Counts | History) and not failures_in(records).any():
         return [f"There is no failure in {source}, so the result rests on the prior."]
     if not isinstance(records, Lifetimes):
         return []
@@ -57,4 +60,6 @@ def cautions(records: Records) -> list[str]:
 
 def remarks(records: Records) -> list[str]:
     """List what a plan should mention too, though it may be as it should, as in a complete test."""
+    if isinstance(records, History) and not (records.ended == PLANNED).any():
+        return ["The log has no planned work, so what a service would do rests on the prior."]
     return [NO_SURVIVOR] if isinstance(records, Lifetimes) and records.failed.all() else []

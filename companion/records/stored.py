@@ -10,6 +10,7 @@ import pandas as pd
 from companion.records.base import Records, columns_of
 from companion.records.counts import Counts
 from companion.records.covariates import Covariates
+from companion.records.history import History
 from companion.records.inspections import Inspections
 from companion.records.lifetimes import Lifetimes
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _KINDS: dict[str, type[Records]] = {
-    kind.__name__: kind for kind in (Lifetimes, Counts, Inspections)
+    kind.__name__: kind for kind in (Lifetimes, Counts, Inspections, History)
 }
 
 
@@ -28,7 +29,9 @@ def records_to(records: Records) -> "xr.Dataset":
     arrays, covariates, columns = columns_of(records), records.covariates, []
     # Fields that format 1 began without are kept apart, so that every release can open the file.
     later = [each.name for each in fields(records) if each.metadata.get("later")]
-    others = [x.name for x in fields(records) if x.name not in {*arrays, *later, "covariates"}]
+    others = [
+        x.name for x in fields(records) if not x.metadata and x.name not in {*arrays, "covariates"}
+    ]
     for number, (name, values) in enumerate(covariates.raw.items()):
         is_category = isinstance(values.dtype, pd.CategoricalDtype)
         arrays[f"covariate_{number}"] = (values.cat.codes if is_category else values).to_numpy()
@@ -37,7 +40,11 @@ def records_to(records: Records) -> "xr.Dataset":
     about = {
         "kind": type(records).__name__,
         "details": {name: getattr(records, name) for name in others},
-        "later": {name: np.asarray(getattr(records, name)).tolist() for name in later},
+        "later": {
+            name: np.asarray(getattr(records, name)).tolist()
+            for name in later
+            if getattr(records, name) is not None
+        },
         "terms": covariates.terms,
         "columns": columns,
     }

@@ -112,6 +112,8 @@ class FrailtyModel(HazardModel[Failures]):
                 "A forecast before any data needs priors for the rate, the shape and every "
                 "effect. The default priors take their scale from the records."
             )
+        if getattr(self, "lives", None):
+            raise ValueError("A stated range of lives needs a fit. Leave it out here.")
         rng, size = np.random.default_rng(checked_seed(seed)), whole("draws", draws, 1)
         shape = np.exp(np.maximum(draw_logs(rng, self.shape, size), -600))
         linear = np.zeros(size)

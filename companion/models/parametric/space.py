@@ -6,12 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
+from companion.inference.approximation import LogDensity
 from companion.models.prior_table import EFFECT_SD, LOG_RATE_SD
 from companion.models.scaling import Scaling
 from companion.priors import Distribution, LogNormal, Normal, Prior, log_density, log_density_of_log
 
 # On log life, over a covariate's range. It is WeibullPH's prior for such an effect at shape 2.5.
 _UNTESTED_SD = 1.0
+_TRIALS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +31,20 @@ class Space:
 
     @property
     def start(self) -> np.ndarray:
-        """A point with the crude mean life, no effects, and shapes of 1."""
-        point = np.zeros(len(self._priors))
+        """A point with the crude mean life, no effects, and shapes of 1 or their defaults."""
+        point = np.array([x.log_mean if isinstance(x, LogNormal) else 0.0 for x in self._priors])
         point[0] = -self.scaling.log_crude_rate
         return point[self._free]
+
+    def starts(self, log_density: LogDensity) -> np.ndarray:
+        """Several shapes may give several peaks, so pick a likely point in each third of the last."""
+        if len(self.shapes) < 2 or not len(self.start):
+            return self.start[None]
+        widths = np.array([x.log_sd if isinstance(x, LogNormal) else 0.0 for x in self._priors])
+        widths[0] = 0.7
+        steps = np.random.default_rng(0).standard_normal((_TRIALS, len(self.start)))
+        trials = self.start + widths[self._free] * steps[steps[:, -1].argsort()]
+        return np.array([each[log_density(each).argmax()] for each in np.split(trials, 3)])
 
     def parameters(self, points: np.ndarray) -> np.ndarray:
         """Turn rows of points into rows of parameters."""
@@ -42,13 +54,6 @@ class Space:
         values[:, self._free] = np.where(logged, np.exp(points * logged), points) / scales
         values[:, 0] -= self._shift(values) * self._free[0]
         return values
-
-    def points(self, parameters: np.ndarray) -> np.ndarray:
-        """Undo that."""
-        points = parameters * self._scales
-        points[:, 0] += self._shift(parameters)
-        points[:, self._logged] = np.log(points[:, self._logged])
-        return points[:, self._free]
 
     def log_prior(self, parameters: np.ndarray) -> np.ndarray:
         """Return the prior's log density at the points of these parameters."""

@@ -75,14 +75,16 @@ def read_dates(
         ask(_parse(texts, best, other).ne(dates) & dates.notna(), problem)
 
     # Databases write such dates where there is none.
-    stand_in = ~dates.between("1800", "2099") | dates.between("1899-12-30", "1900-01-01")
+    stand_in = dates.between("1899-12-30", "1900-01-01")
+    stand_in &= (dates.between("1850", "1920") & ~stand_in).sum() < 3  # else such ages are real
+    stand_in |= ~dates.between("1800", "2099")
     stand_in &= dates.notna() & ~texts.eq("1900")
     stand_in |= texts.str.fullmatch(_NO_DATE) | texts.isin(WORKING) | texts.str.contains("9999")
     stand_in &= ~dates.between("1901", "2099")
     how = f" in the order {_ORDERS[best]}" if order or _differ(readings) else ""
     for column, missing in rows(stand_in).items():
         problem = "this looks like a stand-in for no date. Correct it"
-        if len(columns) == 1 or column != columns[-1]:
+        if (len(columns) == 1 and not open_ended) or column != columns[-1]:
             table.refuse(missing, column, f"{problem}.")
         elif not open_ended:
             table.ask(

@@ -34,7 +34,7 @@ def read_rows(
     ``outcome`` is the column that tells failures from other rows. ``unit`` labels the rows of a
     log, where a unit must not be lost for having no failure.
     """
-    chosen = _chosen(table, where, unit)
+    chosen = chosen_rows(table, where, unit)
     faults: list[BadRows] = []
     sound = np.ones(len(chosen), bool)
     while sound.any():
@@ -78,7 +78,7 @@ def _together(errors: Collection[DataError]) -> str:
     return "\n- ".join([f"There are {len(errors)} kinds of fault:", *map(str, errors)])
 
 
-def _chosen(table: Table, where: Where, unit: str | None) -> Table:
+def chosen_rows(table: Table, where: Where, unit: str | None) -> Table:
     """Keep the rows that meet every condition, whatever a value's case. None is an empty cell."""
     if not isinstance(where, Mapping | None):
         raise TypeError('where maps columns to values, as in where={"site": ["north", "east"]}.')

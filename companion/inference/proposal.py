@@ -1,0 +1,95 @@
+"""A mixture of Student t distributions, fitted to a posterior that may bend or have two peaks."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from companion.inference.approximation import Approximation, LogDensity
+
+DEGREES = 5.0
+_ROUNDS = 3
+_POINTS_PER_BELL = 250
+_GUARD = 0.25  # the odds of a proposal from a wide twin
+_GRAIN = 64  # shares are rounded, so that one seed gives the same draws on any processor
+
+
+class Target(NamedTuple):
+    """The log of prior × likelihood, and rows of points from which to climb to its peaks."""
+
+    log_density: LogDensity
+    starts: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """``shares`` are the chances of the bells."""
+
+    log_density: LogDensity
+    bells: Sequence[Approximation]
+    shares: np.ndarray
+    log_evidence: float = 0.0  # a rough one, from the last round of fitting
+
+    @classmethod
+    def fitted(cls, target: Target, rng: np.random.Generator) -> Self:
+        """Put a bell on each peak, and refit them to weighted draws."""
+        bells = [Approximation.at_mode(target.log_density, start) for start in target.starts]
+        proposal = cls(target.log_density, bells, np.full(len(bells), 1 / len(bells)))
+        if len(bells) == 1:
+            return proposal._refitted(rng)
+        proposal = proposal._widened(1.0)  # whose new bells settle along ridges
+        for _ in range(_ROUNDS):
+            proposal = proposal._refitted(rng)
+        return proposal._widened(_GUARD)
+
+    def draw(self, rng: np.random.Generator, size: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return each point's bell, and the points."""
+        which = np.cumsum(self.shares[:-1]).searchsorted(rng.random(size))
+        mixing = np.sqrt(rng.chisquare(DEGREES, (size, 1)) / DEGREES)
+        points = rng.standard_normal((size, len(self.bells[0].centre))) / mixing
+        for index, bell in enumerate(self.bells):
+            points[which == index] = bell.centre + points[which == index] @ bell.root.T
+        return which, points
+
+    def log_weights(self, points: np.ndarray) -> np.ndarray:
+        """Return the log of the target over the proposal. The weights' mean is the evidence."""
+        return self.log_density(points) - np.logaddexp.reduce(self._log_parts(points))
+
+    def _log_parts(self, points: np.ndarray) -> np.ndarray:
+        """Return bells × points of the log of each bell's share times its density."""
+        size = points.shape[1]
+        power = (DEGREES + size) / 2
+        constant = (
+            math.lgamma(power) - math.lgamma(DEGREES / 2) - size / 2 * np.log(DEGREES * np.pi)
+        )
+        parts = [
+            -np.log(np.diag(bell.root)).sum()
+            - power * np.log1p((bell.whiten(points) ** 2).sum(axis=1) / DEGREES)
+            for bell in self.bells
+        ]
+        return constant + np.log(self.shares)[:, None] + parts
+
+    def _widened(self, odds: float) -> Self:
+        """Give each bell a wider twin, lest a chain stick where proposals are too rare."""
+        twins = [Approximation(bell.centre, 2.5 * bell.root) for bell in self.bells]
+        shares = np.append(self.shares, odds * self.shares) / (1 + odds)
+        return replace(self, bells=[*self.bells, *twins], shares=shares)
+
+    def _refitted(self, rng: np.random.Generator) -> Self:
+        """Take a step of expectation–maximisation."""
+        _, points = self.draw(rng, _POINTS_PER_BELL * len(self.bells))
+        logs, parts = self.log_weights(points), self._log_parts(points)
+        weights = np.exp(logs - logs.max())
+        log_evidence = logs.max() + np.log(weights.mean())
+        weights = weights.clip(max=weights.mean() * math.sqrt(len(points)))  # so that none rules
+        owned = weights * np.exp(parts - np.logaddexp.reduce(parts))
+        bells = [bell.reweighed(points, x) for bell, x in zip(self.bells, owned, strict=True)]
+        return type(self)(self.log_density, bells, rounded_shares(owned.sum(axis=1)), log_evidence)
+
+
+def rounded_shares(weights: np.ndarray) -> np.ndarray:
+    """Turn weights into chances, none of which is tiny."""
+    grains = 1 + np.round(_GRAIN * weights / weights.sum())
+    return grains / grains.sum()
