@@ -31,18 +31,40 @@ def rails() -> cp.Counts:
     return cp.read_counts(path, unit="section", count="defects", exposure="miles", covariates=terms)
 
 
+@pytest.fixture(scope="session")
+def plant() -> cp.History:
+    """The simulated plant's work orders."""
+    return cp.read_work_orders(
+        ROOT / "data/plant_orders_simulated.csv",
+        asset="Equipment",
+        date="Date",
+        kind="Type",
+        failure_code=["CM", "EM"],
+        planned_code="PM",
+        part="Component",
+        cost="Cost",
+        register=ROOT / "data/plant_register_simulated.csv",
+        installed="Start-up",
+        retired="Retired",
+        since="2015-01-01",
+        as_of="2024-12-31",
+    )
+
+
 @pytest.fixture(autouse=True)
 def _example_names(
     doctest_namespace: dict,
     tools: cp.Lifetimes,
     rails: cp.Counts,
+    plant: cp.History,
     monkeypatch: pytest.MonkeyPatch,
     tmp_path: Path,
 ) -> Iterator[None]:
     import matplotlib.pyplot as plt
 
     monkeypatch.chdir(ROOT)
-    doctest_namespace.update(cp=cp, np=np, pd=pd, tools=tools, rails=rails, folder=tmp_path)
+    doctest_namespace.update(cp=cp, np=np, pd=pd, tools=tools, rails=rails, plant=plant)
+    doctest_namespace.update(folder=tmp_path)
     yield
     plt.close("all")
 
