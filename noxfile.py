@@ -183,6 +183,20 @@ def coverage(session: nox.Session) -> None:
 
 
 @nox.session
+def grinding(session: nox.Session) -> None:
+    """Store the grinding chapter's runs under other priors, and its paper's full-length sampler."""
+    _install(session)
+    session.run("python", "-m", "studies.grinding")
+
+
+@nox.session
+def tools(session: nox.Session) -> None:
+    """Store the search over readings of the machine-tool paper: all tables, or those after --."""
+    _install(session)
+    session.run("python", "-m", "studies.tools", *session.posargs)
+
+
+@nox.session
 def promises(session: nox.Session) -> None:
     """Run the notebooks that users hold from the release, whole. Add -- -k WORD for some."""
     _install(session)

@@ -1,6 +1,6 @@
 """Store the rail-grinding chapter's two long runs: other priors, and the paper's full sampler.
 
-Run as ``python -m studies.grinding``. It takes about four minutes.
+Run as ``nox -s grinding``. It takes about four minutes.
 """
 
 from dataclasses import replace

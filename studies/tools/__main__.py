@@ -1,4 +1,4 @@
-"""Store the study's tables. Run as ``python -m studies.tools [TABLE ...]``."""
+"""Store the study's tables. Run as ``nox -s tools -- [TABLE ...]``."""
 
 import argparse
 from collections.abc import Callable
