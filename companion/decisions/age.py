@@ -82,12 +82,12 @@ def age_replacement(
     if (rate := not_negative("discount_rate", discount_rate)) and criterion == "one_cycle":
         raise ValueError('A discount_rate is for the long run. Use criterion="long_run".')
     aim = Aim(plan_on, max_failure_probability)
-    dearest = max(prices.values())
+    cheapest = min(prices.values())
     if hazard.modes() and criterion == "long_run":
-        return best_plan(ByMode((hazard,), planned, dearest, rate, prices), aim)
+        return best_plan(ByMode((hazard,), planned, cheapest, rate, prices), aim)
     if len(set(prices.values())) > 1:
         raise ValueError('A cost for each mode is for the long run. Use criterion="long_run".')
-    return best_plan(_CRITERIA[criterion]((hazard,), planned, dearest, rate), aim)
+    return best_plan(_CRITERIA[criterion]((hazard,), planned, cheapest, rate), aim)
 
 
 def _prices(forecast: Hazard, cost: float | Mapping[str, float]) -> dict[str, float]:
@@ -186,7 +186,7 @@ class OneCycle(LongRun):
 
 @dataclass(frozen=True, eq=False)
 class ByMode(LongRun):
-    """Each mode has its price. ``failure_cost`` is the dearest, and the others get a rebate."""
+    """Each mode has its price. ``failure_cost`` is the cheapest, so that no costs cancel."""
 
     prices: Mapping[str, float]
 
@@ -206,20 +206,26 @@ class ByMode(LongRun):
 
         return {name: of(mode.quiet()) for name, mode in unit.modes().items()}
 
-    def _rebate(self, chance: Callable[[Integral], np.ndarray]) -> np.ndarray | float:
-        rebates = {x: self.failure_cost - self.prices[x] for x in self.units[0].modes()}
-        return sum(less * chance(self._ended_by[x]) for x, less in rebates.items() if less)
+    def _surcharge(self, chance: Callable[[Integral], np.ndarray]) -> np.ndarray | float:
+        extras = {x: self.prices[x] - self.failure_cost for x in self.units[0].modes()}
+        return sum(more * chance(self._ended_by[x]) for x, more in extras.items() if more)
 
     def _cycle_cost(self, ages: np.ndarray) -> np.ndarray:
-        return super()._cycle_cost(ages) - self._rebate(lambda ended: ended.up_to(ages))
+        return super()._cycle_cost(ages) + self._surcharge(lambda ended: ended.up_to(ages))
 
     def unplanned(self, reduce: Reduce) -> np.ndarray:
         """Return the cost of running to failure."""
-        cost = self.failure_cost - self._rebate(lambda ended: ended.total)
+        cost = self.failure_cost + self._surcharge(lambda ended: ended.total)
         return reduce(per_time(cost, self._integral.total)) - self.discount_rate * self.failure_cost
+
+    def why_never(self, unplanned: float) -> str:
+        """Give the reason for no planned work."""
+        return NO_WEAR if self.planned_cost < max(self.prices.values()) else NOT_CHEAPER
 
     def shares(self, choice: float) -> dict[str, float]:
         """Return each mode's share of the failures before an age."""
+        if self.discount_rate:
+            return replace(self, discount_rate=0.0).shares(choice)
         age = np.array([min(choice, self._integral.ages[-1])])
         chances = {name: float(x.up_to(age).mean()) for name, x in self._ended_by.items()}
         return {name: chance / sum(chances.values()) for name, chance in chances.items()}

@@ -42,6 +42,9 @@ def life_summary(forecast: Forecast, *, probability: float = 0.9) -> pd.DataFram
         name: np.exp([np.interp(math.log(level), row, np.log(ages), right=np.inf) for row in logs])
         for name, level in _HAZARDS.items()
     }
-    draws["mean life"] = np.where(service.total < 1e200, service.total, np.inf)
+    # There is no mean if, far out, survival falls no faster than 1 / age.
+    far, further = hazard.cumulative_hazard(hazard.typical_life * np.exp([200, 400])).T
+    endless = further <= far.clip(max=1e6) + 200 + 1e-6
+    draws["mean life"] = np.where(endless, np.inf, service.total)
     rows = {name: [np.median(x), *central(x, mass)] for name, x in draws.items()}
     return pd.DataFrame.from_dict(rows, "index", columns=["estimate", "lower", "upper"])

@@ -17,7 +17,7 @@ from companion.forecasts.hazard import Forecast
 from companion.forecasts.restored import Restored
 
 _DRAWS = 400
-_INTERVALS = np.geomspace(1 / 100, 300, 37)  # in median lives
+_INTERVALS = np.geomspace(1 / 1000, 300, 45)  # in median lives
 _LEAST_SAVING = 0.01  # a smaller share is within the noise of the simulation
 
 
@@ -38,7 +38,7 @@ def service_interval(
     Returns
     -------
     Plan
-        It rests on a simulation of 400 of the draws.
+        It rests on a simulation of 400 of the draws, at intervals of 0.001 to 300 median lives.
 
     Examples
     --------
@@ -76,9 +76,13 @@ class Service(TimedPolicy):
         (unit,) = self.units
         pace = np.exp(unit.log_rate / unit.shape)[:, None]
         luck = np.random.default_rng(0).standard_exponential((len(pace), EVENTS))
-        intervals = pace * np.append(unit.typical_life * _INTERVALS, np.inf)
         keeps = unit.kept_by_repair, unit.kept_by_service
-        rates = pace * failure_rates(luck, unit.shape, *keeps, intervals)
+        served = failure_rates(luck, unit.shape, *keeps, pace * unit.typical_life * _INTERVALS)
+        # A run starts just after a service. With none, that one must take no age off.
+        alone = failure_rates(
+            luck, unit.shape, keeps[0], np.ones(len(pace)), np.full(pace.shape, np.inf)
+        )
+        rates = pace * np.hstack([served, alone])
         ages_on = keeps[0] == 1, (keeps[0] == 1) & (keeps[1] == 1)  # with no state to settle in
         rates[ages_on[0], -1] = unit.final_rate()[ages_on[0]]
         rates[ages_on[1]] = rates[ages_on[1], -1:]

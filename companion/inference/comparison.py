@@ -184,6 +184,11 @@ def check_same_records(first: Fit, *others: Fit) -> None:
             "These fits are of different records, so their likelihoods cannot be compared. "
             "Fit every model to the same rows, in the same units."
         )
+    if len({"mode" in fit.posterior.dims for fit in (first, *others)}) > 1:
+        raise ValueError(
+            "FailureModes predicts how each unit fails as well as when, so its likelihood cannot "
+            "be compared with that of lives alone. Put every model inside FailureModes."
+        )
 
 
 def held_out_density(fit: Fit, records: Records) -> Estimate:

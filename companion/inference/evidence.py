@@ -106,6 +106,11 @@ def effect_bayes_factors(fit: Fit, *, proposals: int = 40_000) -> pd.DataFrame:
     >>> cp.effect_bayes_factors(cp.WeibullPH().fit(tools, seed=1))["log10"].idxmax()
     'log(speed)'
     """
+    if not hasattr(fit.model, "effects"):
+        raise TypeError(
+            f"{type(fit.model).__name__} cannot fix an effect at zero. Read the records without "
+            "the covariate, fit again, and give both fits to bayes_factor."
+        )
     names = fit.records.covariates.names
     priors = dict(zip(names, effect_priors(fit.model.effects, names), strict=True))
     chains, draws = draws_of(fit).shape

@@ -35,13 +35,15 @@ class Works(NamedTuple):
         spells = by_asset(history).eval("span = stop - start")
         own = spells.groupby("asset")
         spells = spells.assign(turn=own.cumcount(), busy=-own["span"].transform("size"))
-        totals = own[["span", "failures", "planned"]].transform("sum")
+        works = spells[["span", "planned"]].assign(repaired=spells["failures"] > 0)
+        totals = works.groupby(spells["asset"]).transform("sum")
         spells = spells.sort_values(["turn", "busy", "asset"])
         ends = np.cumsum([0, *np.bincount(spells["turn"])])
         first = spells[spells["turn"] == 0]
-        span, repairs, services = totals.loc[first.index].to_numpy(float).T
+        span, services, repairs = totals.loc[first.index].to_numpy(float).T
         age = first["start"].to_numpy()
-        share = np.divide(age, span, out=np.zeros(len(age)), where=span > 0)
+        unknown = history.fitted[first["row"]] < 0  # an original part has had no work
+        share = np.divide(age, span, out=np.zeros(len(age)), where=unknown & (span > 0))
         columns = (spells[name].to_numpy() for name in ("asset", "span", "failures", "planned"))
         return cls(
             *columns,
@@ -53,9 +55,8 @@ class Works(NamedTuple):
 
     def virtual_ages(self, by_repair: np.ndarray, by_service: np.ndarray) -> np.ndarray:
         """Return spells × draws of the age at the start, from the shares that works keep."""
-        kept = np.where(
-            self.failures[:, None], by_repair, np.where(self.planned[:, None], by_service, 1)
-        )
+        kept = np.where(self.failures[:, None], by_repair, 1.0)
+        kept[self.planned] *= by_service
         age, repairs, services = self.unseen[..., None]
         # With unseen works at random times, each past day is left in the age with a fading chance.
         fading = (repairs * (1 - by_repair) + services * (1 - by_service)).clip(min=1e-12)

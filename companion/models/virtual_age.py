@@ -49,7 +49,8 @@ class VirtualAge(HazardModel[History]):
     failure; pass it to :func:`service_interval`. To ask whether planned service does anything, take
     the :func:`bayes_factor` against ``planned_restoration=0``.
 
-    An asset that is older than the log is taken to have had works as often before it as in it.
+    An asset that is older than the log is taken to have had works as often before it as in it, or
+    none if the orders were read with ``original_parts``. Without ``installed``, it starts as new.
 
     Examples
     --------
