@@ -25,8 +25,17 @@ class Basis:
 
     policy: Policy
     aim: Aim
-    curve: pd.DataFrame
+    shown: pd.DataFrame | pd.Index  # the curve, or its choices if it can wait until asked for
     longest: float = math.inf  # the greatest age or interval that a cap allows
+
+    @cached_property
+    def curve(self) -> pd.DataFrame:
+        """The aim's measure of the cost, around the optimum."""
+        if isinstance(self.shown, pd.DataFrame):
+            return self.shown
+        return pd.DataFrame(
+            {"cost": self.policy.measured(self.shown.to_numpy(), self.aim)}, self.shown
+        )
 
     @cached_property
     def table(self) -> Costs:

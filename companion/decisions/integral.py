@@ -25,12 +25,14 @@ class Integral:
         heights, middles = self._heights(edges), self._heights(_between(edges))
         head = _head(heights[0], heights[1], edges[1] - edges[0])
         areas, errors = _cells(np.diff(edges), heights[:-1], middles, heights[1:])
+        # Many draws have a Monte Carlo error that is still hundreds of times as large.
+        tolerance = _TOLERANCE * np.clip(len(head) / 25, 1, 40)
         while True:
             totals = head + np.cumsum(np.vstack([np.zeros_like(head), areas]), axis=0)
             negligible = np.maximum(1e-12 * totals[edges.searchsorted(0)], 1e-300)
             with np.errstate(over="ignore"):
                 rough = (errors / np.maximum(totals[1:], negligible)).clip(max=1).mean(axis=1)
-            split = np.flatnonzero(rough > _TOLERANCE)
+            split = np.flatnonzero(rough > tolerance)
             if not split.size or len(areas) >= _MOST_CELLS:
                 break
             split = np.sort(split[np.argsort(-rough[split])[: _MOST_CELLS // 4]])
@@ -58,11 +60,17 @@ class Integral:
     def up_to(self, ages: np.ndarray) -> np.ndarray:
         """Return draws × ages of the integral."""
         ends = np.log(ages / self._anchor)
-        cell = np.maximum(np.searchsorted(self._edges, ends, side="right") - 1, 0)
-        starts = self._edges[cell]
-        middles = self._heights((starts + ends) / 2)
-        rest, _ = _cells(ends - starts, self._edge_heights[cell], middles, self._heights(ends))
-        return (self._totals[cell] + rest).T
+        cell = np.maximum(np.searchsorted(self.ages, ages, side="right") - 1, 0)
+        totals, inside = self._totals[cell], self.ages[cell] != ages
+        if inside.any():
+            starts, ends, left = (
+                self._edges[cell[inside]],
+                ends[inside],
+                self._edge_heights[cell[inside]],
+            )
+            middles = self._heights((starts + ends) / 2)
+            totals[inside] += _cells(ends - starts, left, middles, self._heights(ends))[0]
+        return totals.T
 
     def _heights(self, logs: np.ndarray) -> np.ndarray:
         with np.errstate(divide="ignore"):
@@ -82,19 +90,20 @@ def _head(first: np.ndarray, second: np.ndarray, width: float) -> np.ndarray:
     return np.where(first > _FLOOR, head, 0.0)
 
 
-def _mean_height(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    drop = np.maximum(np.abs(right - left), 1e-300)
-    return np.exp(np.maximum(left, right)) * -np.expm1(-drop) / drop
+def _mean_height(rise: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Return the mean of an exponential from its two ends, and the rise of its log."""
+    return np.divide(right - left, rise, out=(left + right) / 2, where=np.abs(rise) > 1e-5)
 
 
 def _cells(
     widths: np.ndarray, left: np.ndarray, middle: np.ndarray, right: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return each cell's area, extrapolated from one piece and two, and a bound on its error."""
-    coarse = _mean_height(left, right)
-    fine = (_mean_height(left, middle) + _mean_height(middle, right)) / 2
+    first, half, last = (np.exp(x.clip(min=-708.0)) * (x > -708) for x in (left, middle, right))
+    coarse = _mean_height(right - left, first, last)
+    fine = (_mean_height(middle - left, first, half) + _mean_height(right - middle, half, last)) / 2
     # Scaled by the peak, because both rules miss most of a cell that holds a cliff.
-    peak = np.exp(np.maximum(np.maximum(left, right), middle))
+    peak = np.maximum(np.maximum(first, last), half)
     disagreement = np.abs(fine - coarse) / np.maximum(np.maximum(fine, coarse), 1e-300)
     disagreement[fine < 1e-100 * peak] = 1.0
     areas = np.maximum(fine + (fine - coarse) / 3, fine / 2)

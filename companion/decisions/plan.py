@@ -27,6 +27,17 @@ if TYPE_CHECKING:
 Optimum = TypeVar("Optimum", default=Any)  # a number, or a schedule's times
 
 
+class _Curve:
+    """A plan's curve. Unless one was given, it is computed when it is first asked for."""
+
+    def __get__(self, plan: "Plan | None", _: object = None) -> pd.DataFrame:
+        given = None if plan is None else vars(plan)["curve"]
+        return given if plan is None or given is not None else plan.basis.curve
+
+    def __set__(self, plan: "Plan", curve: pd.DataFrame | None) -> None:
+        vars(plan)["curve"] = curve
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Plan(Generic[Optimum]):
     """The choice with the least expected cost, unless another ``plan_on`` was asked for.
@@ -58,7 +69,7 @@ class Plan(Generic[Optimum]):
     optimum: Optimum
     cost: float
     run_to_failure_cost: float
-    curve: pd.DataFrame
+    curve: _Curve = _Curve()  # noqa: RUF009
     optimum_error: float = 0.0
     cost_error: float = 0.0
     notes: tuple[str, ...] = ()

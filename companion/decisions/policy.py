@@ -12,7 +12,7 @@ from typing import ClassVar, Generic, TypeVar
 import numpy as np
 
 from companion.checks import DataWarning, positive_or_never
-from companion.decisions.aims import chance_of_failing
+from companion.decisions.aims import Aim, chance_of_failing
 from companion.decisions.outlook import Rule
 from companion.forecasts.hazard import Forecast, Hazard, searchable
 
@@ -53,6 +53,11 @@ class Policy(ABC, Generic[Choice]):
     @abstractmethod
     def failure_probability(self, choice: Choice) -> float:
         """Return what ``max_failure_probability`` would cap, for a user's choice."""
+
+    def measured(self, choices: np.ndarray, aim: Aim) -> np.ndarray:
+        """Return an aim's measure of each choice's cost, a few choices at a time."""
+        blocks = np.array_split(choices, 1 + len(choices) // _BLOCK)
+        return np.concatenate([aim.measure(self.costs(block)) for block in blocks])
 
     def candidates(self, shown: np.ndarray) -> np.ndarray:
         """Widen the choices of a plan's curve to all that some draw may favour."""

@@ -18,6 +18,7 @@ Cost = Callable[[np.ndarray], np.ndarray]  # from times to their averages, as ``
 _NEUTRAL = Aim()
 _BATCHES = 10
 _POLISHED = 3
+_SETTLED = 1e-5  # a share of the cost's Monte Carlo error, within which choices are alike
 _NOISY = 0.02
 _SWAMPED = 0.3
 _SWAMPED_NOTE = (
@@ -68,16 +69,14 @@ def best_plan(policy: TimedPolicy, aim: Aim) -> Plan[float]:
         notes.append(policy.why_never(unplanned[0]))
     name = "optimum" if planned else "oldest age" if policy.repaired else "median life"
     notes += dict.fromkeys(filter(None, (each.caution_at(reference, name) for each in forecasts)))
-    curve = pd.DataFrame({"cost": _in_blocks(cost, times)}, pd.Index(times, name=policy.choice))
     return Plan(
         optimum=optimum,
         cost=float(at_optimum[0]),
         run_to_failure_cost=float(unplanned[0]),
-        curve=curve,
         optimum_error=optimum_error,
         cost_error=cost_error,
         notes=tuple(notes),
-        basis=Basis(policy, aim, curve, longest),
+        basis=Basis(policy, aim, pd.Index(times, name=policy.choice), longest),
     )
 
 
@@ -105,10 +104,12 @@ def _minimise(cost: Cost, grid: np.ndarray) -> float:
         # Zooming in, unlike Brent's method, is not misled by kinks, jumps or infinite costs.
         while high > low * (1 + 1e-7):
             trials = np.unique([*np.geomspace(low, time, 4), *np.geomspace(time, high, 4)])
-            costs = cost(trials)[0]
-            at = int(costs.argmin())
-            low, time, high = trials[[max(at - 1, 0), at, min(at + 1, len(trials) - 1)]]
-            value = costs[at]
+            costs = cost(trials)
+            at = int(costs[0].argmin())
+            around = [max(at - 1, 0), at, min(at + 1, len(trials) - 1)]
+            (low, time, high), value = trials[around], costs[0, at]
+            if costs[0, around].max() < value + _SETTLED * error_of(costs[:, at]):
+                break
         if value < least:
             best, least = float(time), value
     return best
