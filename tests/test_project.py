@@ -4,7 +4,6 @@ import inspect
 import re
 import tomllib
 
-import pandas as pd
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -12,7 +11,7 @@ from packaging.utils import canonicalize_name
 from support import ROOT
 
 import companion as cp
-from companion.chapters import ledger
+from companion.chapters import ledger_page, tools_lead
 from studies.benchmarks import tables as measured
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -74,12 +73,16 @@ def test_the_first_example_runs(page):
 
 def test_the_readmes_figures_are_the_books():
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
-    counts = ledger.tally(pd.concat(ledger.gather(ROOT / "book").values()))
-    tally = (
-        "Of {} printed results, {reproduced} are reproduced, {differs} differ and {not checkable} "
-        "are not checkable. On simulated stand-ins, {consistent} are consistent and {inconsistent} "
-    )
-    assert tally.format(sum(counts.values()), **counts) in readme
+    counts = ledger_page.counts(ROOT / "book")
+    real, sums, free, built, _ = (f"{x['agree']} of {x.sum()}" for _, x in counts.iterrows())
+    for phrase in [
+        f"as printed, {real} results are reproduced",
+        f"would make that {tools_lead.passes(tools_lead.ledger())},",
+        f"{sums} checks by arithmetic agree",
+        f"stand-ins, {free} results agree, and {built} that were built in",
+        f"Another {counts.loc['none'].sum()} cannot be checked",
+    ]:
+        assert phrase in readme
     peers = measured.rows("peers").query("faster_peer and our_draws == 1000")
     assert set(peers["sampler"]) == {"nutpie"}
     assert re.findall(r"(\d+)×", readme) == [f"{ratio:.0f}" for ratio in peers["ratio"]]
