@@ -12,6 +12,8 @@ from companion.inference.approximation import Approximation, LogDensity
 DEGREES = 5.0
 _ROUNDS = 3
 _POINTS_PER_BELL = 250
+_EVEN = 0.3  # the effective share of weighted draws, above which one bell will do
+_FUNNEL = (0.4, 1.0, 2.5)  # widths of bells
 _GUARD = 0.25  # the odds of a proposal from a wide twin
 _GRAIN = 64  # shares are rounded, so that one seed gives the same draws on any processor
 
@@ -31,16 +33,22 @@ class Proposal:
     bells: Sequence[Approximation]
     shares: np.ndarray
     log_evidence: float = 0.0  # a rough one, from the last round of fitting
+    evenness: float = 1.0  # the effective share of that round's draws
 
     @classmethod
     def fitted(cls, target: Target, rng: np.random.Generator) -> Self:
         """Put a bell on each peak, and refit them to weighted draws."""
         bells = [Approximation.at_mode(target.log_density, start) for start in target.starts]
         proposal = cls(target.log_density, bells, np.full(len(bells), 1 / len(bells)))
-        if len(bells) == 1:
-            return proposal._refitted(rng)
-        proposal = proposal._widened(1.0)  # whose new bells settle along ridges
-        for _ in range(_ROUNDS):
+        if len(bells) > 1:
+            proposal, rounds = proposal._widened(1.0), _ROUNDS  # the new bells settle along ridges
+        elif (proposal := proposal._refitted(rng)).evenness > _EVEN:
+            return proposal
+        else:  # Few failures and several effects make a funnel, which narrows with the spread.
+            (bell,), rounds = proposal.bells, 2 * _ROUNDS
+            bells = [Approximation(bell.centre, width * bell.root) for width in _FUNNEL]
+            proposal = cls(target.log_density, bells, np.full(len(bells), 1 / len(bells)))
+        for _ in range(rounds):
             proposal = proposal._refitted(rng)
         return proposal._widened(_GUARD)
 
@@ -83,10 +91,12 @@ class Proposal:
         logs, parts = self.log_weights(points), self._log_parts(points)
         weights = np.exp(logs - logs.max())
         log_evidence = logs.max() + np.log(weights.mean())
+        evenness = weights.mean() ** 2 / (weights**2).mean()
         weights = weights.clip(max=weights.mean() * math.sqrt(len(points)))  # so that none rules
         owned = weights * np.exp(parts - np.logaddexp.reduce(parts))
         bells = [bell.reweighed(points, x) for bell, x in zip(self.bells, owned, strict=True)]
-        return type(self)(self.log_density, bells, rounded_shares(owned.sum(axis=1)), log_evidence)
+        shares = rounded_shares(owned.sum(axis=1))
+        return type(self)(self.log_density, bells, shares, log_evidence, evenness)
 
 
 def rounded_shares(weights: np.ndarray) -> np.ndarray:
