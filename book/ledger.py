@@ -38,7 +38,12 @@ ledger_page.show_conclusions()
 page.table(ledger_page.counts())
 
 # %% [markdown]
-# A row is *undecided* if the paper leaves a choice open, and the verdict turns on it. A match is
+# A row is *undecided* if the paper leaves a choice open, and the verdict turns on it. The machine-tool
+# rows are the exception. They all take the table as printed, unscaled, and one plug-in for DIC, so
+# "differs" there means that the text alone does not give the number. [The
+# chapter](machine-tools.ipynb) shows a scaling under which many more agree.
+#
+# A match is
 # *borderline* if two Monte Carlo errors (after the ±) could turn it. A claim of direction, such as
 # "cheaper", holds only if our value is clear by two errors, and is borderline within four. We worked
 # from transcriptions without the figures' images, so a slip in a printed value may be the transcription's.

@@ -364,9 +364,9 @@ ledger.show("groups", "rates")
 # ### Shape and effects
 #
 # With a single group, the Dirichlet model *is* the parametric one. So the two posteriors coincide,
-# where the paper's Table 2 has them far apart.
+# where the paper's Table 2 has them far apart. The folded cell draws them.
 
-# %% tags=["paper", "hide-input"]
+# %% tags=["paper", "hide-cell"]
 axes = cp.plots.panels(2, 2, height=4.6)
 for model, each in theirs.items():
     for ax, (name, draws) in zip(
@@ -435,7 +435,8 @@ ledger.show("forecast")
 # paper gets its factor from the harmonic mean of the likelihood. That estimate hangs on
 # the rarest draws, so even the error that we give for it cannot be trusted. We give it beside an importance
 # sample with the rates integrated out. We read Table 3's "10¹⁸" and "10¹⁵" as $10^{0.18}$ and
-# $10^{0.15}$, because the paper calls them inconclusive.
+# $10^{0.15}$, because the paper calls them inconclusive. Our DIC [plugs in](rail-grinding.ipynb) the mean
+# of the log rates. The mean of the rates gives a negative number of parameters, unlike the paper's 4.41.
 
 # %% tags=["paper", "hide-input"]
 paper.enter_comparisons(ledger, theirs)
@@ -447,12 +448,13 @@ ledger.show("factor", "table3", "dic")
 # finds both in the Dirichlet model alone. A number can be within tolerance and still fall on the
 # other side of that line, as the Dirichlet factor for feed does.
 #
-# The last comparison fits 20 tools and predicts the other four, over 100 random splits.
+# The last comparison fits 20 tools and predicts the other four, over 100 random splits. The two
+# models score alike.
 
 # %% tags=["paper"]
 scores = cp.random_splits(models, lives, held_out=4, splits=100, seed=seed)
 
-# %% tags=["paper", "hide-input"]
+# %% tags=["paper", "hide-cell"]
 paper.enter_splits(ledger, scores)
 show(
     cp.plots.boxes(
@@ -591,12 +593,16 @@ core = "table2.parametric", "dic.parametric"
 say(f"""
 Of the {len(ledger.rows(*core))} rows for the parametric estimates and DIC, {tools_lead.passes(lead, *core)} would
 pass, against {tools_lead.passes(ledger, *core)} on the plain reading. Of all {len(lead.rows())} rows,
-{tools_lead.passes(lead)} would pass, against {tools_lead.passes(ledger)}.
+{tools_lead.passes(lead)} would pass, against {tools_lead.passes(ledger)}. The gains reach beyond the nine numbers.
+The Dirichlet model's age for tool 1 is {lead["age.dirichlet"]:.1f} minutes, where the paper has 42. And it differs
+from the parametric model in the direction that the paper reports in {tools_lead.passes(lead, *tools_lead.CONTRASTS)} of
+{len(tools_lead.CONTRASTS)} comparisons, against {tools_lead.passes(ledger, *tools_lead.CONTRASTS)}, though mostly by little. Those share one cause:
+the lead gives groups a chance of {1 - lead["groups.one"]:.0%}.
 """)
 
 # %% [markdown] tags=["paper"]
-# **This is a lead, not a reproduction.** We did not reason our way to it. It came out of a search
-# over thousands of readings, and we saw the clues in it afterwards. So the verdicts stay as they are.
+# **This is a lead, not a reproduction.** We knew both clues, but did not reason our way to the unit
+# of speed. It came out of a search over thousands of readings. So the verdicts stay as they are.
 # The folded table has every row's value under the lead, and what its verdict would be.
 
 # %% tags=["paper", "hide-cell"]
@@ -605,14 +611,14 @@ page.table(tools_lead.beside(ledger, lead))
 # %% [markdown] tags=["paper"]
 # ### Would a search match anything?
 #
-# Try enough readings and one will come close. To see how close, we ran such a search again, and
-# then gave it *decoys*: targets that none of its readings produced.
+# Try enough readings and one will come close. To see how close, we laid out such a search again,
+# by then knowing the lead, and gave it *decoys*: targets that none of its readings produced.
 #
 # :::{dropdown} The search and the decoys
 # A reading chooses which slips to mend, a power of ten for the unit of each covariate, and minutes
 # or hours. It takes the gamma prior's second constant as a rate or a scale, and the normal priors'
 # as variances or standard deviations. Each posterior comes from importance sampling about its mode.
-# `python -m studies.tools` stores these results, and the others under the lead.
+# `nox -s tools` stores these results, and the others under the lead.
 #
 # The first kind of decoy keeps the size of each of the paper's nine gaps from the plain reading, and
 # changes their signs. No analysis need give such numbers, so these are hard to match. The other
@@ -640,20 +646,22 @@ tenfold of one another. The lead is one. The best of them with another unit of s
 """)
 
 # %% [markdown] tags=["paper"]
-# The answer cuts both ways. The search seldom comes this close to arbitrary numbers, so the paper's
-# look like a true posterior from a table much like ours. But it usually comes closer still to a
+# The answer cuts both ways. The search seldom comes this close to the first kind of decoy, so the
+# paper's numbers look like a true posterior from a table much like ours. But it usually comes closer still to a
 # true posterior whose recipe it does *not* hold. Closeness alone therefore cannot name the recipe. What
 # favours the lead is that the winner, which could have been any odd mixture, is one that the
-# paper's words and the experiment's design both suggest.
+# paper's words and the experiment's design both suggest. That argument, too, came after the match.
 #
 # ### What the lead leaves
 #
 # **The effect of depth** is still too high. Could a third entry differ from the table that was
 # analysed? We replaced each entry in turn by every other value in its column.
 
-# %% tags=["paper", "hide-input"]
+# %% tags=["paper", "hide-cell"]
 edits = tools_search.ranked("edits")
 page.table(tools_lead.best_edits(edits), places=2)
+
+# %% tags=["paper", "remove-input"]
 close = edits[edits["distance"] < 1]
 say(f"""
 Of {len(edits)} changes, {len(close)} bring the distance below 1, and they are spread over
@@ -678,22 +686,31 @@ The lead gives {number(lead["age.parametric"])} minutes. No reading or changed e
 the paper's model, or better, gives less than {number(as_good["age"].min())}. At these costs, a known Weibull
 life is best replaced where $H = 1/\\gamma$. An age of {age:g} at the paper's shape then puts $H$ at
 {number((life / age) ** wear / wear, 2)} by the {life:g} minutes that tool 1 lasted, which it would all but never survive.
-Nor do other ways of planning give the paper's three parametric times, in minutes:
+Nor do the other ways of planning in the folded table give the paper's three parametric times, in minutes.
 """)
+
+# %% tags=["paper", "hide-cell"]
 page.table(tools_lead.ages(ledger))
 
 # %% [markdown] tags=["paper"]
 # The paper's times for the slow tools 1, 3 and 5 are near those of an *average* tool. But that cannot
 # be the whole story, for an average tool would give both blocks the same interval.
 #
-# **The groups** do not come back either. Nor is the paper's sampler the cause.
+# **Table 3's factors** for feed and depth fall to about $10^{-0.8}$. The paper does not say how it
+# found its own, and its Table 2 implies ours: a posterior that is eight times narrower than its prior,
+# and still centred on 0, is evidence of eight to one *against* an effect of depth.
+#
+# **The groups** hardly come back.
 
 # %% tags=["paper", "remove-input"]
-long_chain = tools_search.stored("chain").set_index("quantity")["value"]
+long_chain = tools_search.stored("chain").set_index("quantity").loc["Groups"]
 say(f"""
-Under the lead we expect {lead["groups.mean"]:.1f} groups. The paper's sampler, started with every tool
-apart and run once for as long as the paper ran it, gives {long_chain["Groups"]:.1f}. Other priors do give groups:
+Under the lead we expect {lead["groups.mean"]:.1f} groups, against the paper's 6.6. Our version of its sampler,
+started with every tool apart and run once for as long as the paper ran it, gives {long_chain["value"]:.1f} ±
+{long_chain["error"]:.1f}. Some other priors, in the folded table, do give groups.
 """)
+
+# %% tags=["paper", "hide-cell"]
 page.table(tools_lead.groups(ledger), places=2)
 
 # %% [markdown] tags=["paper"]
@@ -747,8 +764,9 @@ tool 1 itself, it would be {number(tool_1.optimum)}.
 # ## The paper's own sampler
 #
 # Each sweep of the paper's Gibbs sampler moves every tool between groups, draws each group's rate,
-# draws the effects given those rates, and draws the concentration. The paper does not spell out the
-# step for the shape, so we treat it as a fourth effect, and draw all four in turn by slice sampling.
+# draws the effects given those rates, and draws the concentration. For the effects it cites the methods
+# of Dellaportas and Smith, and it does not spell out the step for the shape. We draw all four in turn
+# from the same conditionals, by slice sampling.
 # `companion/chapters/tools_gibbs.py` has it in plain NumPy.
 #
 # Given the rates, the effects and the shape can hardly move unless the logs are centred. The paper

@@ -356,6 +356,7 @@ ways = {
     "Gamma step": paper.GAMMA,
     "Rejection step": paper.REJECTION,
     "Rejection, β falling inside intervals": paper.FALLING,
+    "Rejection, β rising inside intervals": paper.RISING,
 }
 hazards = {x: paper.drawn(grouped, way, seed)[0] for x, way in ways.items()}
 show(
@@ -363,8 +364,8 @@ show(
         grouped, hazards, cp.plots.panels(height=3.2)[0]
     ),
     """Mean hazards against the truth, as in the paper's Figure 3. The two steps coincide unless β varies
-    inside the intervals. Then they part, but here rejection is no nearer the truth.""",
-    "Three staircases around a smooth rising curve. Two overlap, and the third ends higher.",
+    inside the intervals. Then rejection is nearer the truth or further from it, by the way that β varies.""",
+    "Four staircases around a smooth rising curve. Two overlap, one ends higher and one lower.",
 )
 
 # %% tags=["paper", "hide-cell"]
@@ -445,7 +446,8 @@ hazard were level after it, {allowed.iloc[:, 0].idxmin()} would be best. It take
 # ### The verdicts
 #
 # The stand-in was built from the two totals and that form, so agreeing with the paper's schedule tests our method,
-# and not the plant's pump. The paper judges its Figures 1 and 2 by eye, so the limits in those rows are ours.
+# and not the plant's pump. The paper judges its Figures 1 and 2 by eye, so the limits in those rows are ours. It does
+# not say which increment they show, or how its $\beta$ varies, so those rows hold several readings.
 
 # %% tags=["paper", "remove-input"]
 paper.enter_schedules(ledger, fit)

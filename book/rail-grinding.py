@@ -361,14 +361,14 @@ for only {covered["coverage"]["none"]:.0%} of the simulated railways. A gamma fr
 # ### The empirical checks
 #
 # The paper regresses the log rates on log age, adds a term per section, and then runs an analysis of
-# variance by section on the residuals of the model with covariates. We do so with the added half.
+# variance by section on the residuals of the model with covariates. It does not say what became of
+# intervals with no defect, so we try both adding a half and leaving them out.
 
 # %% tags=["paper", "hide-input"]
 from companion.chapters.ledger import Ledger
 
 ledger = Ledger("rail-grinding")
-for test, row in paper.empirical_tests(counts).iterrows():
-    ledger[f"check.{test}"] = row["p"]
+paper.enter_checks(ledger, counts)
 ledger.show("data", "check")
 
 # %% [markdown] tags=["paper"]
@@ -392,9 +392,10 @@ ledger.show("dic", "rank")
 # **The same draws give different winners.** `cp.dic` averages the log rates. Averaging each interval's expected
 # count is as defensible, and picks the Dirichlet process, as the paper does. The paper's words ask for the
 # mean of the rates themselves, which here gives negative numbers of parameters. So the ledger holds all
-# three, and calls a row *undecided* where they disagree. The score for a new section needs no plug-in.
+# three, and calls a row *undecided* where they disagree. The score for a new section, in the folded table, needs no
+# plug-in, and picks the Dirichlet process.
 
-# %% tags=["paper", "hide-input"]
+# %% tags=["paper", "hide-cell"]
 scores = cp.compare(theirs)
 page.table(
     scores[["elpd", "behind", "behind_se", "unreliable_units"]].set_axis(
@@ -435,14 +436,15 @@ show(
     left,
     """Under the paper's priors: the concentration and the number of groups (its Figure 2), and ten
     sections' log rates (its Figure 3). Boxes hold 50% and whiskers 90%.""",
-    "A density skewed to the right, bars that fall away from two groups, and ten overlapping box plots.",
+    "A density skewed to the right, probabilities that fall away from two groups, and ten overlapping box plots.",
 )
 
 # %% [markdown] tags=["paper"]
 # The vague base makes a new group costly, so there are fewer groups than under our default priors. The boxes
-# are wide because all raw rates share the uncertainty in the shape and the effects.
+# are wide because all raw rates share the uncertainty in the shape and the effects. Section 5 had no defects, so it
+# sometimes takes a rate of nearly 0 from that base, and its whisker runs far off the plot. The folded cell draws the effects.
 
-# %% tags=["paper", "hide-input"]
+# %% tags=["paper", "hide-cell"]
 axes = cp.plots.panels(2, 2, height=4.6)
 paper.prior_and_posterior(vague, axes)
 show(
@@ -459,15 +461,15 @@ ledger.show("groups", "effects")
 # ### Other priors
 #
 # The paper varied the priors' variances and found no differences, but does not say how far it went. We
-# divided and multiplied each of the four by ten, and kept its mean.
+# divided and multiplied each of the four by ten, and kept its mean. (`nox -s grinding` stores these runs.)
 
 # %% tags=["paper", "remove-input"]
 from companion.chapters import grinding_stored as runs
 
 runs.enter_sensitivity(ledger)
 say(f"""
-The grinding effect moves by at most {ledger["sensitivity.grinding"]:.2f} of its standard deviation, so the main
-conclusion stands. Not all else does. A tighter prior on the effects moves that of weight by
+Wider priors change next to nothing. Tighter ones move the grinding effect by at most
+{ledger["sensitivity.grinding"]:.2f} of its standard deviation, so the main conclusion stands. But a tighter prior on the effects moves that of weight by
 {ledger["sensitivity.others"]:.2f} of its own, and a tighter one on the concentration adds
 {ledger["sensitivity.groups"]:.1f} to the mean number of groups.
 """)
@@ -512,7 +514,10 @@ So 620 fits the top of that range, or rates above those that the sections show a
 since the paper's model pools each section with others whose records we lack.
 """)
 
-# %% tags=["paper", "hide-input"]
+# %% [markdown] tags=["paper"]
+# The folded cell redraws the interval against grinding, under the paper's priors.
+
+# %% tags=["paper", "hide-cell"]
 by_grinding = paper.intervals_by_grinding(vague, 20)
 show(
     paper.interval_plot(by_grinding, counts.observed_until),
@@ -520,6 +525,8 @@ show(
     Figure 5. These sections' counts are simulated, and are not Table 1's.""",
     "A rising line in a band that widens to the right.",
 )
+
+# %% tags=["paper", "remove-input"]
 grinding_table.enter(ledger)
 paper.enter_intervals(ledger, by_grinding)
 ledger.show("block")

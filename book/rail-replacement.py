@@ -347,7 +347,8 @@ baseline cannot rise to meet the counts, so the effect of grinding rises in its 
 """)
 
 # %% [markdown] tags=["paper"]
-# The paper's own records may well suit its guess, so this does not count against its results. The lesson is
+# Five sections cannot show how well all of the paper's records suit its guess, so this does not count against
+# its results. The lesson is
 # that a confidence is a weight, and should be set against the size of the records.
 #
 # ### How much the confidence matters
@@ -387,6 +388,7 @@ The paper's sampler mixes well at its own confidence of 25: at the worst age, 2,
 worth {number(loose, 2)}.
 """)
 paper.enter_agreement(ledger, *samples)
+ledger.show("sampler")
 ledger.close()
 
 # %% [markdown] tags=["paper"]

@@ -403,11 +403,12 @@ page.table(
 # decade, with a limit for each speed, by the mean procedure and without renewals. The paper prints no odds for
 # 120 km/h, so we lower both log odds by an illustrative 1.
 
-# %% tags=["paper", "hide-input"]
+# %% tags=["paper", "hide-cell"]
 page.table(track_variants.by_speed(forecast, railway, range(1, 7)), 2)
 
 # %% [markdown] tags=["paper"]
-# Each cell has the three decades' speeds. They differ only near the price at which the whole line would change over, and the freedom saves little.
+# The folded table has the three decades' speeds. At the paper's prices of delay, the lower speed wins throughout. The
+# speeds differ only near the price at which the whole line would change over, and the freedom saves little.
 # The two simulated segments are much alike, and their traffic never changes.
 #
 # ### Tamping for alignment too
@@ -416,14 +417,14 @@ page.table(track_variants.by_speed(forecast, railway, range(1, 7)), 2)
 # simulate one: 0.8 mm after a tamping, and then a rise at each section's own rate, around 1 mm per 100 MGT. A
 # section is tamped when either measure reaches its limit, again by the mean procedure and without renewals.
 
-# %% tags=["paper", "hide-input"]
+# %% tags=["paper", "hide-cell"]
 either = track_variants.by_alignment_limit(
     forecast, railway, [np.inf, 1.5, 1.3, 1.1, 0.9], seed
 )
 page.table(either, {"limit on level (mm)": 1, "tampings a year": 0})
 
 # %% [markdown] tags=["paper"]
-# A second limit pays here, and lets the first be looser. The printed odds weigh alignment more than level, and we
+# In the folded table, a second limit pays, and lets the first be looser. The printed odds weigh alignment more than level, and we
 # made the two wear independently, so the level alone cannot tell which sections are badly aligned.
 #
 # ### Revising the plan

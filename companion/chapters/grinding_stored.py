@@ -19,20 +19,23 @@ def stored(file: str, column: str) -> pd.DataFrame:
     return rows.pivot_table(column, "run", "quantity", sort=False)
 
 
-def largest_move(quantities: list[str], in_sds: bool = True) -> Estimate:
-    """Return the furthest that another prior moves the posterior mean of any of the quantities."""
+def largest_moves(quantities: list[str], in_sds: bool = True) -> dict[str, Estimate]:
+    """Return the furthest that a tighter prior, and a wider, moves any of these posterior means."""
     mean, error, sd = (stored(SENSITIVITY, x)[quantities] for x in ("mean", "error", "sd"))
-    unit = sd.loc[PAPER] if in_sds else 1
-    moves = ((mean - mean.loc[PAPER]).abs() / unit).to_numpy()
-    errors = ((error**2 + error.loc[PAPER] ** 2) ** 0.5 / unit).to_numpy()
-    return Estimate(float(moves.max()), float(errors.flat[moves.argmax()]))
+    unit, found = sd.loc[PAPER] if in_sds else 1, {}
+    for reading, sign in {"tighter": "÷", "wider": "×"}.items():
+        runs = mean.index.str.contains(sign)
+        moves = ((mean[runs] - mean.loc[PAPER]).abs() / unit).to_numpy()
+        errors = ((error[runs] ** 2 + error.loc[PAPER] ** 2) ** 0.5 / unit).to_numpy()
+        found[reading] = Estimate(float(moves.max()), float(errors.flat[moves.argmax()]))
+    return found
 
 
 def enter_sensitivity(ledger: Ledger) -> None:
-    """Enter the claim that other variances make no difference."""
-    ledger["sensitivity.grinding"] = largest_move(["grinding"])
-    ledger["sensitivity.others"] = largest_move(["shape", "curve", "weight", "speed"])
-    ledger["sensitivity.groups"] = largest_move(["groups"], in_sds=False)
+    """Enter the claim that other variances make no difference. The paper does not name them."""
+    ledger["sensitivity.grinding"] = largest_moves(["grinding"])
+    ledger["sensitivity.others"] = largest_moves(["shape", "curve", "weight", "speed"])
+    ledger["sensitivity.groups"] = largest_moves(["groups"], in_sds=False)
 
 
 def full_run() -> tuple[float, float]:

@@ -32,5 +32,4 @@ def shape_for(target: float) -> float:
 
 def enter(ledger: Ledger) -> None:
     """Enter the interval within the paper's range for the shape, 1 to 1.4."""
-    ledger["block.table.shortest"] = interval(1.4)
     ledger["block.table.range"] = {f"shape {shape}": interval(shape) for shape in (1.2, 1.4)}

@@ -21,11 +21,13 @@ WARM_UP, SWEEPS = 500, 6000
 _TURBINE_PARTS = 167
 GAMMA, REJECTION = "Gamma step", "Rejection step"
 FALLING = "Rejection step, β falling fourfold inside each interval"
+RISING = "Rejection step, β rising fourfold inside each interval"
 _WAYS: dict[str, dict] = {
     GAMMA: {},
     REJECTION: {"rejection": True},
     "Gamma step, equation 5 as printed": {"censor_at_right_ends": True},
     FALLING: {"rejection": True, "fall": 4},
+    RISING: {"rejection": True, "fall": 1 / 4},
 }
 
 
@@ -66,6 +68,7 @@ def convergence_plot(steps: np.ndarray, ours: np.ndarray, left: Axes, right: Axe
         ls=DASHES[1],
         label="A gamma",
     )
+    right.set_ylim(top=1.4 * right.get_ylim()[1])  # room for the legend
     right.ticklabel_format(scilimits=(0, 0))
     finish(right, "Increment (per day)", "Density")
 
@@ -75,17 +78,23 @@ def _matching_gamma(draws: np.ndarray) -> stats.rv_continuous:
 
 
 def enter_sampler(ledger: Ledger, data: Grouped, fit: cp.Fit, step: int) -> None:
-    """Enter how fast the paper's sampler settles, and how near a gamma one increment is."""
-    hazard = draws_of(fit)["hazard"]
-    errors = [
-        np.abs(
-            gibbs(data, 200, seed)[0].cumsum(axis=1).mean(axis=0) / hazard.mean(axis=0) - 1
-        ).max()
-        for seed in range(20)
-    ]
-    ledger["sampler.settled"] = Estimate(float(np.mean(errors)), stats.sem(errors))
-    draws = np.diff(hazard, prepend=0)[:, step]
-    ledger["sampler.gamma"] = batched(
+    """Enter how fast an increment's mean settles, and how near a gamma the increment is.
+
+    The paper does not say which increment it shows, so the best and the worst go beside ``step``.
+    """
+    steps = np.diff(draws_of(fit)["hazard"], prepend=0)
+    early = np.array([gibbs(data, 200, seed)[0].mean(axis=0) for seed in range(20)])
+    errors = np.abs(early / steps.mean(axis=0) - 1)
+    found = {
+        "settled": [Estimate(float(x.mean()), float(stats.sem(x))) for x in errors.T],
+        "gamma": [_gap_from_gamma(draws) for draws in steps.T],
+    }
+    for claim, each in found.items():
+        ledger[f"sampler.{claim}"] = {"as drawn": each[step], "best": min(each), "worst": max(each)}
+
+
+def _gap_from_gamma(draws: np.ndarray) -> Estimate:
+    return batched(
         lambda rows: stats.ks_1samp(draws[rows], _matching_gamma(draws[rows]).cdf).statistic,
         len(draws),
     )
@@ -119,6 +128,7 @@ def ways_to_draw(ledger: Ledger, data: Grouped, fit: cp.Fit, seed: int) -> pd.Da
     ledger["sampler.rejection"] = {
         "β level": difference(misses[GAMMA], misses[REJECTION]),
         "β falling": difference(misses[GAMMA], misses[FALLING]),
+        "β rising": difference(misses[GAMMA], misses[RISING]),
     }
 
     def shown(result: Estimate) -> str:

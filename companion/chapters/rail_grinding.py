@@ -51,12 +51,16 @@ def fit_four(seed: int) -> dict[str, cp.Fit]:
     }
 
 
-def empirical_tests(counts: cp.Counts) -> pd.DataFrame:
-    """Run the paper's four F tests on the log rates."""
+def empirical_tests(counts: cp.Counts, *, drop_empty: bool = False) -> pd.DataFrame:
+    """Run the paper's four F tests on the log rates, with half a failure added or no zeros."""
     ages, rates = log_intensities(counts)
-    mean, sections = np.ones((len(ages), 1)), pd.get_dummies(counts.unit).to_numpy(float)
+    kept = counts.count >= drop_empty
+    ages, rates, found = ages[kept], rates[kept], counts.count[kept]
+    if drop_empty:
+        rates += np.log(found / (found + 0.5))
+    mean, sections = np.ones((len(ages), 1)), pd.get_dummies(counts.unit[kept]).to_numpy(float)
     line, both = np.column_stack([mean, ages]), np.column_stack([sections, ages])
-    known = np.column_stack([line, counts.covariates.design])
+    known = np.column_stack([line, counts.covariates.design[kept]])
     residuals = rates - known @ np.linalg.lstsq(known, rates)[0]
     tests = {
         "line": _f_test(rates, mean, line),
@@ -65,6 +69,14 @@ def empirical_tests(counts: cp.Counts) -> pd.DataFrame:
         "residuals": _f_test(residuals, mean, sections),
     }
     return pd.DataFrame.from_dict(tests, orient="index", columns=["F", "p"])
+
+
+def enter_checks(ledger: Ledger, counts: cp.Counts) -> None:
+    """Enter the four p-values, under both ways to treat an interval with no failure."""
+    ways = {"half added": False, "zeros left out": True}
+    found = pd.DataFrame({x: empirical_tests(counts, drop_empty=y)["p"] for x, y in ways.items()})
+    for test, row in found.iterrows():
+        ledger[f"check.{test}"] = row.to_dict()
 
 
 def _f_test(values: np.ndarray, small: np.ndarray, large: np.ndarray) -> tuple[float, float]:
@@ -104,8 +116,14 @@ def enter_posterior(ledger: Ledger, fit: cp.Fit) -> None:
 
 
 def log_rate_boxes(fit: cp.Fit, sections: int, ax: Axes) -> Axes:
-    """Draw the first few sections' log rates, on their raw scale as the paper does."""
-    draw_boxes(ax, draws_of(fit)["log_rate"].T[:sections], fit.records.units[:sections].tolist())
+    """Draw the first few sections' log rates, on their raw scale as the paper does.
+
+    A section with no defects can have a whisker hundreds long, so the axis fits the typical one.
+    """
+    logs = draws_of(fit)["log_rate"].T[:sections]
+    draw_boxes(ax, logs, fit.records.units[:sections].tolist())
+    low, high = np.quantile(logs, [0.05, 0.95], axis=1)
+    ax.set_ylim(np.median(low) - 2, high.max() + 0.5)
     return finish(ax, "Section", "Log rate, per mile")
 
 

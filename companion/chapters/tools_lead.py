@@ -8,6 +8,10 @@ from companion.chapters.tools_search import NUMBERS, PARAMETERS, printed, stored
 from companion.inference.diagnostics import Estimate
 
 STATED = "`life unit` == 1 and gamma == 'rate' and normal == 'variance'"
+CONTRASTS = (  # the claims that the Dirichlet model differs from the parametric in some direction
+    *("wear.stronger", "forecast.sd", "forecast.median", "splits.gain", "age.cost"),
+    *("block135.cost", "rates.below_all", "rates.below_24", "rates.spread"),
+)
 _SHOWN = {f"{name}.mean": name for name in PARAMETERS} | {"deviance": "mean deviance"}
 
 

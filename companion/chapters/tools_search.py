@@ -1,6 +1,6 @@
 """How closely other readings of the machine-tool paper match it, and how closely they match decoys.
 
-``python -m studies.tools`` stores what each reading gives.
+``nox -s tools`` stores what each reading gives.
 """
 
 import itertools

@@ -4,7 +4,7 @@ from scipy import stats
 from support import assert_agrees, assert_mean
 
 import companion as cp
-from companion.chapters import grinding_dic, grinding_gibbs, grinding_table
+from companion.chapters import grinding_dic, grinding_gibbs, grinding_table, rail_grinding
 from companion.chapters.grinding_rejection import draw
 from companion.chapters.ledger import difference
 from companion.chapters.rails import stand_in
@@ -41,6 +41,15 @@ def test_the_plug_ins_agree_where_only_one_rate_is_unknown(seed):
     for result in grinding_dic.dics(fit).values():
         assert result.mean_deviance.value == pytest.approx(cp.dic(fit).mean_deviance.value)
         assert_agrees(result.effective_parameters, 1, slack=0.01)
+
+
+def test_the_line_without_empty_intervals_is_a_plain_regression():
+    counts = stand_in()
+    rows = counts.to_frame().query("count > 0")
+    rates = rows["count"] / rows["exposure"] / (rows["stop"] - rows["start"])
+    line = stats.linregress(np.log(rows["start"] + rows["stop"]), np.log(rates))
+    found = rail_grinding.empirical_tests(counts, drop_empty=True)
+    assert found.loc["line", "p"] == pytest.approx(line.pvalue)
 
 
 def test_the_interval_from_table_1_has_the_least_cost():

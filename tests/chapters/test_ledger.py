@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import nbformat
@@ -56,6 +57,45 @@ def test_each_conclusion_names_claims(chapter):
     table = pd.read_csv(ROOT / f"data/claims/conclusions/{chapter}.csv")
     for prefix in " ".join(table["claims"]).split():
         assert any(claim.startswith(prefix) for claim in Ledger(chapter).claims), prefix
+
+
+def numbered(last, prefix=""):
+    return [f"{prefix}{n}" for n in range(1, last + 1)]
+
+
+PRINTED = {
+    "machine-tools": {"Table": numbered(3), "Figure": numbered(12)},
+    "rail-grinding": {"Table": numbered(2), "Figure": numbered(5)},
+    "rail-replacement": {"Figure": numbered(9, "2.")},
+    "pump-schedule": {"Table": numbered(2), "Figure": numbered(5)},
+    "track-geometry": {"Table": ["I", "II"], "Figure": numbered(2)},
+}
+
+
+def named(kind, text):
+    """The numbers in phrases such as "Figures 3 to 6" and "Figures 2.3 (apart) and 2.4"."""
+    one, found = r"(?:\d+(?:\.\d+)?|I+)\b", set()
+    text = re.sub(r" \([a-z]+\)", "", " ".join(text.replace("\n#", " ").split()))
+    for phrase in re.findall(rf"{kind} {one}|{kind}s {one}(?:(?:, | and | to |–){one})+", text):
+        found.update(re.findall(one, phrase))
+        for first, last in re.findall(r"(\d+)(?: to |–)(\d+)", phrase):
+            found.update(map(str, range(int(first), int(last))))
+    return found
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_each_table_and_figure_of_the_paper_is_in_the_chapter_or_the_ledger(chapter):
+    reasons = [claim.place for claim in Ledger(chapter).claims.values() if claim.missing]
+    text = "; ".join([(ROOT / f"book/{chapter}.py").read_text("utf-8"), *reasons])
+    for kind, numbers in PRINTED[chapter].items():
+        assert not set(numbers) - named(kind, text), kind
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_claim_has_the_basis_that_its_paper_allows(chapter):
+    for claim in Ledger(chapter).claims.values():
+        assert (claim.basis == "data") == (chapter == "machine-tools"), claim.id
+        assert (claim.basis == "none") == bool(claim.missing), claim.id
 
 
 def test_no_claim_can_be_skipped_or_invented(tmp_path):
