@@ -53,7 +53,8 @@ def test_only_public_names_are_shown(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if visible_cells(page)])
-def test_the_visible_cells_give_the_pages_results(page, tmp_path):
+def test_the_visible_cells_give_the_pages_results(page, tmp_path, monkeypatch):
+    monkeypatch.setenv("TQDM_DISABLE", "1")  # a busy machine would show a progress bar
     stored = visible_cells(page)
     pasted = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(x.source) for x in stored])
     pasted.metadata.language_info = {"name": "python"}
