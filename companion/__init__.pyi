@@ -11,6 +11,10 @@ from .decisions.railway import Railway, SpeedGroup, Train
 from .decisions.regret import Regret
 from .decisions.schedule import maintenance_schedule
 from .decisions.service import service_interval
+from .fleet.back_test import BackTest
+from .fleet.part import PartPlan
+from .fleet.plan import FleetPlan
+from .fleet.planning import plan_fleet
 from .forecasts.hazard import Forecast
 from .forecasts.track import TrackForecast
 from .inference.batch import Fits, fit_many
@@ -44,6 +48,7 @@ __version__: str
 __all__ = [
     "AcceleratedLife",
     "AlertPlan",
+    "BackTest",
     "ConvergenceWarning",
     "Counts",
     "DataError",
@@ -54,6 +59,7 @@ __all__ = [
     "FailureModes",
     "Fit",
     "Fits",
+    "FleetPlan",
     "Forecast",
     "Gamma",
     "GammaProcess",
@@ -65,6 +71,7 @@ __all__ = [
     "Loo",
     "MonotoneHazard",
     "Normal",
+    "PartPlan",
     "Plan",
     "PowerLawProcess",
     "Railway",
@@ -95,6 +102,7 @@ __all__ = [
     "loo",
     "maintenance_schedule",
     "mean_cumulative_count",
+    "plan_fleet",
     "public_data",
     "random_splits",
     "read_counts",

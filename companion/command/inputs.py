@@ -98,10 +98,7 @@ def _setting(records: Records, pairs: dict | list[str] | None) -> Parameters:
     """Fill a unit's covariates up with the records' medians and commonest levels."""
     raw = records.covariates.raw
     given = pairs if isinstance(pairs, dict) else dict(_split(x, raw.columns) for x in pairs or [])
-    typical = {
-        name: float(f"{x.median():.6g}") if x.dtype.kind == "f" else x.mode().tolist()[0]
-        for name, x in raw.items()
-    }
+    typical = records.covariates.typical()
     setting = typical | given
     records.covariates.encode_one(setting)
     numeric = {name for name, value in typical.items() if not isinstance(value, str)}

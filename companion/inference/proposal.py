@@ -15,6 +15,8 @@ _POINTS_PER_BELL = 250
 _EVEN = 0.3  # the effective share of weighted draws, above which one bell will do
 _FUNNEL = (0.4, 1.0, 2.5)  # widths of bells
 _GUARD = 0.25  # the odds of a proposal from a wide twin
+_PROBES, _MOST_PATCHES = 1500, 4
+_STICKY = 25.0  # a weight, over the mean, that holds a chain for about as many steps
 _GRAIN = 64  # shares are rounded, so that one seed gives the same draws on any processor
 
 
@@ -50,6 +52,10 @@ class Proposal:
             proposal = cls(target.log_density, bells, np.full(len(bells), 1 / len(bells)))
         for _ in range(rounds):
             proposal = proposal._refitted(rng)
+        for _ in range(_MOST_PATCHES):
+            if (patched := proposal._patched(rng)) is None:
+                break
+            proposal = patched._refitted(rng)
         return proposal._widened(_GUARD)
 
     def draw(self, rng: np.random.Generator, size: int) -> tuple[np.ndarray, np.ndarray]:
@@ -84,6 +90,16 @@ class Proposal:
         twins = [Approximation(bell.centre, 2.5 * bell.root) for bell in self.bells]
         shares = np.append(self.shares, odds * self.shares) / (1 + odds)
         return replace(self, bells=[*self.bells, *twins], shares=shares)
+
+    def _patched(self, rng: np.random.Generator) -> Self | None:
+        """Put a small bell where proposals are far too rare, as on a narrow spur, if anywhere."""
+        which, points = self._widened(1.0).draw(rng, _PROBES)
+        logs = self.log_density(points) - np.logaddexp.reduce(self._widened(_GUARD)._log_parts(points))
+        if logs.max() < self.log_evidence + math.log(_STICKY):
+            return None
+        source = self.bells[which[logs.argmax()] % len(self.bells)]
+        bell = Approximation.of(points[logs.argmax()], source.root @ source.root.T / 4)
+        return replace(self, bells=[*self.bells, bell], shares=np.append(0.9 * self.shares, 0.1))
 
     def _refitted(self, rng: np.random.Generator) -> Self:
         """Take a step of expectation–maximisation."""

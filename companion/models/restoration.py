@@ -53,10 +53,15 @@ class Works(NamedTuple):
             np.array([age, share * repairs, share * services]),
         )
 
-    def virtual_ages(self, by_repair: np.ndarray, by_service: np.ndarray) -> np.ndarray:
-        """Return spells × draws of the age at the start, from the shares that works keep."""
+    def kept(self, by_repair: np.ndarray, by_service: np.ndarray) -> np.ndarray:
+        """Return spells × draws of the share of the age that outlasts the spell's end."""
         kept = np.where(self.failures[:, None], by_repair, 1.0)
         kept[self.planned] *= by_service
+        return kept
+
+    def virtual_ages(self, by_repair: np.ndarray, by_service: np.ndarray) -> np.ndarray:
+        """Return spells × draws of the age at the start, from the shares that works keep."""
+        kept = self.kept(by_repair, by_service)
         age, repairs, services = self.unseen[..., None]
         # With unseen works at random times, each past day is left in the age with a fading chance.
         fading = (repairs * (1 - by_repair) + services * (1 - by_service)).clip(min=1e-12)

@@ -92,6 +92,13 @@ class Covariates:
             if not known.min() <= float(values[name]) <= known.max()
         ]
 
+    def typical(self) -> dict[Any, Any]:
+        """Return each column's median, or its commonest level."""
+        return {
+            name: float(f"{x.median():.6g}") if x.dtype.kind == "f" else x.mode().tolist()[0]
+            for name, x in self.raw.items()
+        }
+
     def take(self, rows: np.ndarray) -> "Covariates":
         """Keep some rows, with the same columns and levels."""
         raw = self.raw.iloc[rows].reset_index(drop=True)

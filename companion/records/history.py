@@ -168,15 +168,23 @@ class History(Records):
         """
         chosen = self if part is None else self.of_part(part)
         spells = by_asset(chosen)
+        lost = (chosen.ended == FAILURE).sum() - spells["failures"].sum()
+        notes = [f"Failures at age 0, which only start the clock: {lost:,}."] * bool(lost)
         if planned_renews:
             renewed = (
                 spells["start"].where(spells["after_planned"]).groupby(spells["asset"]).ffill()
             )
+            entry = spells.groupby("asset")["start"].transform("first")
+            unseen = entry * spells["planned"].sum() / (spells["stop"] - spells["start"]).sum()
             spells[["start", "stop"]] = spells[["start", "stop"]].sub(renewed.fillna(0), axis=0)
+            if (unaged := renewed.isna() & (unseen > 0.5)).any():
+                notes.append(
+                    "Failures left out because planned work before the log has most likely renewed "
+                    f"the asset, so that its age is unknown: {spells['failures'][unaged].sum():,}."
+                )
+            spells = spells[~unaged]
         kept = take(chosen, spells["row"].to_numpy())
         start, stop, count = (spells[x].to_numpy(copy=True) for x in ("start", "stop", "failures"))
-        lost = (chosen.ended == FAILURE).sum() - count.sum()
-        notes = [f"Failures at age 0, which only start the clock: {lost:,}."] * bool(lost)
         arrays = start, stop, count, kept.exposure
         reading = (*self.reading, *notes)
         return Counts(self.source, kept.unit, kept.covariates, *arrays, True, reading=reading)
