@@ -1,4 +1,4 @@
-"""Calibrate the samplers by simulation. Only a study of all variants replaces the stored one."""
+"""Calibrate the samplers by simulation. A study of some variants is stored only if asked."""
 
 import argparse
 import datetime
@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from companion.inference.chains import thread_count
-from studies.calibration.results import STORED
+from studies.calibration.results import STORED, Study, load
 from studies.calibration.study import calibrate
 from studies.calibration.variants import VARIANTS
 
@@ -25,7 +25,10 @@ def main() -> int:
     parser.add_argument("--seed", type=_positive, default=1)
     parser.add_argument("--workers", type=_positive, default=thread_count(), help="processes")
     parser.add_argument("--output", type=Path, help="a JSON file, in place of the stored one")
+    parser.add_argument("--update", action="store_true", help="put these in the stored study")
     asked = parser.parse_args()
+    if asked.update and any(load().settings[x] != vars(asked)[x] for x in ("data_sets", "seed")):
+        parser.error("--update needs the stored study's --data-sets and --seed.")
     for start in asked.variants:
         if not any(name.startswith(start) for name in VARIANTS):
             parser.error(f"no variant begins with {start!r}. They are: {' '.join(VARIANTS)}")
@@ -34,7 +37,9 @@ def main() -> int:
     # Processes, because so small a fit spends much of its time in Python.
     with ProcessPoolExecutor(asked.workers, multiprocessing.get_context("spawn")) as pool:
         study = calibrate(names, data_sets=asked.data_sets, seed=asked.seed, executor=pool)
-    if path := asked.output or (None if asked.variants else STORED):
+    if asked.update:
+        _updated(load(), study).save(asked.output or STORED)
+    elif path := asked.output or (None if asked.variants else STORED):
         replace(study, machine=_machine(asked.workers)).save(path)
 
     summary, quantities = study.summary(), study.quantities()
@@ -46,6 +51,12 @@ def main() -> int:
         for error, times in outcome.errors.items():
             print(f"{name}: {times} failed with {error}")
     return int(not summary["passed"].all())
+
+
+def _updated(stored: Study, fresh: Study) -> Study:
+    """Keep the stored study's machine, and the variants in their order."""
+    outcomes = stored.outcomes | fresh.outcomes
+    return replace(stored, outcomes={x: outcomes[x] for x in VARIANTS if x in outcomes})
 
 
 def _positive(text: str) -> int:

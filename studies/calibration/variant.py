@@ -84,6 +84,13 @@ def draw_default_log_rate(rng: np.random.Generator, shape: float, effects: np.nd
     return at_anchor - shape * ANCHOR.log_time - effects @ ANCHOR.centre
 
 
+def draw_log_scale(rng: np.random.Generator) -> tuple[float, np.ndarray]:
+    """Draw the location of log life, and the effects on it, from their default priors."""
+    effects = draw_effects(rng, None)
+    at_anchor = rng.normal(-ANCHOR.log_crude_rate, 3)
+    return at_anchor + ANCHOR.log_time - effects @ ANCHOR.centre, effects
+
+
 def draw_covariates(rng: np.random.Generator, rows: int) -> dict[str, np.ndarray]:
     """Draw a measurement and an indicator."""
     return {"load": rng.normal(0.3, 0.7, rows), "coated": rng.permutation(rows) % 2.0}

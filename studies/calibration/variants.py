@@ -6,12 +6,19 @@ default priors in full, placed at a fixed anchor.
 
 from typing import Any
 
+from companion.models.failure_modes import FailureModes
 from companion.models.gamma_process.model import GammaProcess
 from companion.models.monotone.model import MonotoneHazard
 from companion.models.power_law import PowerLawProcess
 from companion.models.track.model import TrackGeometry
 from companion.models.weibull import WeibullPH
 from companion.priors import Gamma, InverseGamma, Normal
+from studies.calibration.forms import (
+    AnchoredAccelerated,
+    AnchoredEnsemble,
+    LivesOfAnyForm,
+    LognormalLives,
+)
 from studies.calibration.frailty import (
     AnchoredPowerLaw,
     AnchoredWeibull,
@@ -24,9 +31,11 @@ from studies.calibration.gamma_process import (
     GammaProcessCounts,
     curved_guess,
 )
+from studies.calibration.modes import CompetingLives
 from studies.calibration.monotone import GRID, AnchoredMonotone, MonotoneLives
 from studies.calibration.track import TrackInspections, WrongDegreesOfFreedom
 from studies.calibration.variant import Variant
+from studies.calibration.works import AnchoredVirtualAge, Serviced
 
 PLANTED = "planted-error"
 
@@ -59,6 +68,10 @@ VARIANTS: dict[str, Variant] = {
     "weibull-gamma-default": WeibullLives(AnchoredWeibull("gamma")),
     "weibull-dirichlet-given": WeibullLives(WeibullPH("dirichlet", concentration=1.5, **_GIVEN)),
     "weibull-dirichlet-default": WeibullLives(AnchoredWeibull("dirichlet")),
+    "weibull-modes-given": CompetingLives(FailureModes(WeibullPH(**_GIVEN))),
+    "parametric-lognormal-default": LognormalLives(AnchoredAccelerated("lognormal")),
+    "parametric-ensemble-default": LivesOfAnyForm(AnchoredEnsemble()),
+    "virtual-age-default": Serviced(AnchoredVirtualAge()),
     "power-law-none-default": PowerLawCounts(AnchoredPowerLaw()),
     "power-law-gamma-default-exact": PowerLawCounts(AnchoredPowerLaw("gamma"), exact=True),
     "power-law-dirichlet-given-exact": PowerLawCounts(
