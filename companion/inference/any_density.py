@@ -20,6 +20,7 @@ from companion.kernels import Sweeps
 
 _BATCH = 250
 _ANGLES = 8  # tried at once
+_SUSPECTS = 30  # the states where chains stayed longest
 _WARM_UP = (_BATCH,)
 _WORTH_THREADS = 300  # terms; below this, NumPy holds Python's lock for most of the time
 
@@ -37,12 +38,21 @@ def sample_density(targets: Sequence[Target], sampling: Sampling, cost: int) -> 
     proposals = [Proposal.fitted(target, spare) for target in targets]
     chains = [_Chain(proposals, rng) for rng in streams]
 
+    def retune(kept: Stored) -> None:
+        states, stays = np.unique(np.vstack(kept["state"]), axis=0, return_counts=True)
+        stuck = states[np.argsort(-stays, kind="stable")[:_SUSPECTS]]
+        for which, old in enumerate(proposals):
+            points = stuck[stuck[:, 0] == which, 1 : 1 + len(old.bells[0].centre)]
+            proposals[which] = old.mended(spare, points)
+        for chain in chains:
+            chain.use(proposals)
+
     def watched(kept: Stored) -> np.ndarray:
         values = np.moveaxis(kept["state"], 2, 0)
         return values[np.ptp(values, axis=(1, 2)) > 0]
 
     sampling = sampling if cost >= _WORTH_THREADS else replace(sampling, threads=1)
-    states = sampling.run_until_mixed(chains, cost, _WARM_UP, lambda _: None, watched)["state"]
+    states = sampling.run_until_mixed(chains, cost, _WARM_UP, retune, watched)["state"]
     return Sampled(states[..., 0].astype(int), states[..., 1:])
 
 
@@ -57,10 +67,15 @@ class _Chain:
     """A state is a density's number and a point. Its height is the log of its weight."""
 
     def __init__(self, proposals: Sequence[Proposal], rng: np.random.Generator) -> None:
+        self._sizes = [len(each.bells[0].centre) for each in proposals]
+        self._rng, self._state = rng, np.empty(0)
+        self.use(proposals)
+
+    def use(self, proposals: Sequence[Proposal]) -> None:
+        """Go on from the present state with these proposals."""
         evidence = np.array([each.log_evidence for each in proposals])
         self._shares = rounded_shares(np.exp(evidence - evidence.max()))
-        self._sizes = [len(each.bells[0].centre) for each in proposals]
-        self._proposals, self._rng, self._path = proposals, rng, self._walk()
+        self._proposals, self._path = [each.guarded() for each in proposals], self._walk()
 
     def shapes(self) -> dict[str, tuple[int, ...]]:
         return {"state": (1 + max(self._sizes),)}
@@ -68,7 +83,7 @@ class _Chain:
     def advance(self, sweeps: Sweeps, kept: Stored) -> None:
         for sweep, state in zip(range(sweeps.first, sweeps.last), self._path, strict=False):
             if (sweep + 1) % sweeps.thin == 0:
-                kept["state"][sweep // sweeps.thin] = state
+                kept["state"][sweep // sweeps.thin] = self._state = state
 
     def propose(self, size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return states, the bell that each came from, and their heights."""
@@ -87,6 +102,11 @@ class _Chain:
 
     def _walk(self) -> Iterator[np.ndarray]:
         state, bell, height = np.zeros(1 + max(self._sizes)), 0, -np.inf
+        if len(self._state):
+            state, which = self._state, int(self._state[0])
+            point = state[None, 1 : 1 + self._sizes[which]]
+            bell = self._proposals[which].source(self._rng, point)
+            height = self._heights(which, point)[0]
         while True:
             states, bells, heights = self.propose(_BATCH)
             leaps = heights + self._rng.standard_exponential(_BATCH)

@@ -26,10 +26,12 @@ class Approximation:
         return cls(np.round(centre / step) * step, np.round(root / step[:, None]) * step[:, None])
 
     @classmethod
-    def at_mode(cls, log_density: LogDensity, start: np.ndarray) -> "Approximation":
-        """Climb to the mode by damped Newton steps, and take the curvature there."""
+    def at_mode(
+        cls, log_density: LogDensity, start: np.ndarray, *, climb: bool = True
+    ) -> "Approximation":
+        """Climb to the mode by damped Newton steps, or stay put, and take the curvature there."""
         centre, axes = start, 0.1 * np.eye(len(start))
-        lengths = np.append(2.0 ** np.arange(4, -30, -1), 0.0)
+        lengths = np.append(2.0 ** np.arange(4, -30, -1) if climb else [], 0.0)
         for step in range(200 if len(start) else 0):
             slope, curvature = _derivatives(log_density, centre, axes)
             if not np.isfinite(curvature).all():

@@ -16,7 +16,7 @@ _EVEN = 0.3  # the effective share of weighted draws, above which one bell will 
 _FUNNEL = (0.4, 1.0, 2.5)  # widths of bells
 _GUARD = 0.25  # the odds of a proposal from a wide twin
 _PROBES, _MOST_PATCHES = 1500, 4
-_STICKY = 25.0  # a weight, over the mean, that holds a chain for about as many steps
+_STICKY = math.log(25)  # of a weight over the mean, which holds a chain for about as many steps
 _GRAIN = 64  # shares are rounded, so that one seed gives the same draws on any processor
 
 
@@ -40,7 +40,13 @@ class Proposal:
     @classmethod
     def fitted(cls, target: Target, rng: np.random.Generator) -> Self:
         """Put a bell on each peak, and refit them to weighted draws."""
-        bells = [Approximation.at_mode(target.log_density, start) for start in target.starts]
+        bells: list[Approximation] = []
+        for start in target.starts:
+            bell = Approximation.at_mode(target.log_density, start)
+            # Two bells on one peak would stay alike, so the second waits at its start.
+            if any(np.square(other.whiten(bell.centre)).sum() < 0.25 for other in bells):
+                bell = Approximation.at_mode(target.log_density, start, climb=False)
+            bells.append(bell)
         proposal = cls(target.log_density, bells, np.full(len(bells), 1 / len(bells)))
         if len(bells) > 1:
             proposal, rounds = proposal._widened(1.0), _ROUNDS  # the new bells settle along ridges
@@ -52,11 +58,17 @@ class Proposal:
             proposal = cls(target.log_density, bells, np.full(len(bells), 1 / len(bells)))
         for _ in range(rounds):
             proposal = proposal._refitted(rng)
-        for _ in range(_MOST_PATCHES):
-            if (patched := proposal._patched(rng)) is None:
-                break
-            proposal = patched._refitted(rng)
-        return proposal._widened(_GUARD)
+        return proposal._patched(rng, np.empty((0, len(target.starts[0]))))
+
+    def mended(self, rng: np.random.Generator, stuck: np.ndarray) -> Self:
+        """Add bells if any of these points, where chains stayed long, is proposed too rarely."""
+        if not len(stuck) or self.guarded().log_weights(stuck).max() < self.log_evidence + _STICKY:
+            return self
+        return self._patched(rng, stuck)
+
+    def guarded(self) -> Self:
+        """Return what a chain proposes from. A single bell that fits well needs no guard."""
+        return self._widened(_GUARD) if len(self.bells) > 1 else self
 
     def draw(self, rng: np.random.Generator, size: int) -> tuple[np.ndarray, np.ndarray]:
         """Return each point's bell, and the points."""
@@ -66,6 +78,10 @@ class Proposal:
         for index, bell in enumerate(self.bells):
             points[which == index] = bell.centre + points[which == index] @ bell.root.T
         return which, points
+
+    def source(self, rng: np.random.Generator, point: np.ndarray) -> int:
+        """Draw the bell that a point, given as one row, came from."""
+        return int((self._log_parts(point)[:, 0] + rng.gumbel(size=len(self.bells))).argmax())
 
     def log_weights(self, points: np.ndarray) -> np.ndarray:
         """Return the log of the target over the proposal. The weights' mean is the evidence."""
@@ -91,15 +107,19 @@ class Proposal:
         shares = np.append(self.shares, odds * self.shares) / (1 + odds)
         return replace(self, bells=[*self.bells, *twins], shares=shares)
 
-    def _patched(self, rng: np.random.Generator) -> Self | None:
-        """Put a small bell where proposals are far too rare, as on a narrow spur, if anywhere."""
-        which, points = self._widened(1.0).draw(rng, _PROBES)
-        logs = self.log_density(points) - np.logaddexp.reduce(self._widened(_GUARD)._log_parts(points))
-        if logs.max() < self.log_evidence + math.log(_STICKY):
-            return None
-        source = self.bells[which[logs.argmax()] % len(self.bells)]
-        bell = Approximation.of(points[logs.argmax()], source.root @ source.root.T / 4)
-        return replace(self, bells=[*self.bells, bell], shares=np.append(0.9 * self.shares, 0.1))
+    def _patched(self, rng: np.random.Generator, suspects: np.ndarray) -> Self:
+        """Put bells where proposals are far too rare, as on a narrow spur, if anywhere."""
+        proposal = self
+        for _ in range(_MOST_PATCHES):
+            points = np.vstack([suspects, proposal._widened(1.0).draw(rng, _PROBES)[1]])
+            logs = proposal.guarded().log_weights(points)
+            if logs.max() < proposal.log_evidence + _STICKY:
+                break
+            bell = Approximation.at_mode(self.log_density, points[logs.argmax()], climb=False)
+            shares = np.append(0.9 * proposal.shares, 0.1)
+            proposal = replace(proposal, bells=[*proposal.bells, bell], shares=shares)
+            proposal = proposal._refitted(rng)
+        return proposal
 
     def _refitted(self, rng: np.random.Generator) -> Self:
         """Take a step of expectation–maximisation."""
