@@ -4,6 +4,7 @@ parts:
   - caption: Getting started
     chapters:
       - file: which-chapter
+      - file: fleet
       - file: failure-and-repair
       - file: prior-to-decision
   - caption: Five papers

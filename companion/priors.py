@@ -1,8 +1,9 @@
 """Prior distributions, in the user's units."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -148,6 +149,19 @@ class LivesBetween:
     def __post_init__(self) -> None:
         _check_range(self.low, self.high)
         checks.probability("share", self.share)
+
+
+Ends = Sequence[float] | Mapping[str, Sequence[float]] | None
+
+
+def stated(shape_between: Ends, lives_between: Ends) -> dict[str, Any]:
+    """Turn a chapter's ranges, which may be by part, into a model's keywords."""
+
+    def made(ends: Any, kind: Callable[..., object]) -> object:
+        return {x: kind(*ends[x]) for x in ends} if isinstance(ends, Mapping) else kind(*ends)
+
+    given = {"shape": (shape_between, between), "lives": (lives_between, LivesBetween)}
+    return {name: made(ends, kind) for name, (ends, kind) in given.items() if ends}
 
 
 def _check_range(low: float, high: float | None) -> None:

@@ -17,6 +17,11 @@ def number(value: float, digits: int = 3) -> str:
     return text.replace("-", "−")
 
 
+def ranged(middle: float, lower: float, upper: float) -> str:
+    """Write an estimate with its interval."""
+    return f"{number(middle)} ({number(lower)} to {number(upper)})"
+
+
 def plural(time_unit: str) -> str:
     """Make "hours" of "hour", and leave an abbreviation such as "MGT" or "km" alone."""
     is_word = time_unit.islower() and len(time_unit) > 2 and not time_unit.endswith("s")

@@ -9,6 +9,7 @@ CHAPTERS = {
 }
 # The executed pages that follow no paper.
 LESSONS = (
+    "fleet",
     "failure-and-repair",
     "prior-to-decision",
     "whole-posterior",

@@ -5,17 +5,22 @@ import shutil
 import signal
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from companion.command.ownership import is_own
+from companion.command.ownership import WORK_FILES, is_own
 
 OUTPUTS = ("fit.nc", "analysis.ipynb", "report.html", "results.json")
 
 
-def check_replaceable(out: Path) -> None:
+def outputs_of(chapter: str) -> tuple[str, ...]:
+    """Name the files that a chapter's run writes."""
+    return (*WORK_FILES, *OUTPUTS) if chapter == "fleet" else OUTPUTS
+
+
+def check_replaceable(out: Path, names: tuple[str, ...] = OUTPUTS) -> None:
     """Refuse a folder in which a run would overwrite something of the user's."""
-    paths = [out / name for name in OUTPUTS if os.path.lexists(out / name)]
+    paths = [out / name for name in names if os.path.lexists(out / name)]
     try:
         others = [str(path) for path in paths if not is_own(path)]
     except OSError as error:
@@ -28,23 +33,27 @@ def check_replaceable(out: Path) -> None:
         )
 
 
-def deliver(folder: Path, out: Path) -> None:
+def deliver(folder: Path, out: Path, names: tuple[str, ...] = OUTPUTS) -> None:
     """Copy the new files and the earlier ones first, so that only renames change ``out``."""
-    check_replaceable(out)  # again, as a fit takes long enough for someone to save a file
+    check_replaceable(out, names)  # again, as a fit takes long enough for someone to save a file
+    stale = [out / name for name in WORK_FILES if name not in names and is_own(out / name)]
     with tempfile.TemporaryDirectory(".partial", ".", out, ignore_cleanup_errors=True) as staging:
         new, earlier = Path(staging), Path(staging, "earlier")
         earlier.mkdir()
-        for name in OUTPUTS:
+        for name in names:
             shutil.copyfile(folder / name, new / name)
             if (out / name).exists():
                 shutil.copy2(out / name, earlier / name)
         with _uninterrupted():
-            for done, name in enumerate(OUTPUTS):
+            for done, name in enumerate(names):
                 try:
                     (new / name).replace(out / name)
                 except OSError as error:
-                    state = _restore(OUTPUTS[:done], earlier, out)
+                    state = _restore(names[:done], earlier, out)
                     raise OSError(f"{_refused(out / name, 'replaced', error)} {state}") from error
+            for path in stale:  # an earlier work list must not pass for this report's
+                with suppress(OSError):
+                    path.unlink()
 
 
 def _refused(path: Path, verb: str, error: OSError) -> str:

@@ -10,7 +10,8 @@ import pandas as pd
 import companion as cp
 from companion.chapters.sources import paper_parameters, run_cells
 from companion.checks import listed
-from companion.command import options
+from companion.command import fleet_inputs, options
+from companion.priors import stated
 from companion.records.base import Records, position
 from companion.records.lifetimes import check_total
 
@@ -19,7 +20,9 @@ Parameters = dict[str, Any]
 
 def parameters_for(chapter: str, data: Path | None, given: Parameters) -> Parameters:
     """Return every parameter. With a user's file, none of them comes from the paper's case."""
-    known = options.options_of(chapter)
+    if chapter == "fleet":
+        return fleet_inputs.parameters_for(data, given)
+    known = [each for each in options.options_of(chapter) if each.name != "compare"]
     if chapter == "track-geometry":
         _check_works(data, given)
     if data is None:
@@ -34,7 +37,7 @@ def parameters_for(chapter: str, data: Path | None, given: Parameters) -> Parame
         chosen |= _NEUTRAL.get(chapter, {})
     about_file = {each.name for each in options.OPTIONS[chapter]["the file"]}
     chosen = {name: value for name, value in (chosen | given).items() if name not in about_file}
-    chosen["file_options"] = _file_options(
+    chosen["file_options"] = options.as_keywords(
         {name: given[name] for name in sorted(about_file & set(given))}
     )
     if "installed" in given and "time_unit" not in given:
@@ -67,18 +70,6 @@ def _check_works(data: Path | None, given: Parameters) -> None:
     years = [year for year, _ in given.get("past_tonnage", [])]
     if len(set(years)) < len(years):
         raise ValueError(f"--past-tonnage names a year twice: {listed(years)}. Name each once.")
-
-
-def _file_options(given: Parameters) -> Parameters:
-    """Turn what was typed into the readers' keywords."""
-    if len(given.get("failure_code", ())) == 1:
-        given["failure_code"] = given["failure_code"][0]
-    if "works" in given:  # the notebook runs in another folder
-        given["works"] = str(Path(given["works"]).absolute())
-    if "where" in given:
-        pairs = [pair.split("=", 1) for pair in given["where"]]
-        given["where"] = {name: [v for x, v in pairs if x == name] for name, _ in pairs}
-    return given
 
 
 def _read(chapter: str, path: Path, chosen: Parameters) -> Records:
@@ -118,6 +109,7 @@ def _labels(records: Records, labels: Iterable | None) -> list:
 
 
 def _tools(records: Records, chosen: Parameters) -> Parameters:
+    stated(chosen.get("shape_between"), chosen.get("lives_between"))  # which checks the ranges
     return {"setting": _setting(records, chosen["setting"])}
 
 
@@ -168,6 +160,6 @@ _COMPLETIONS = {
 }
 # Parameters that describe the paper's case, and have no option.
 _NEUTRAL: dict[str, Parameters] = {
-    "machine-tools": {"axis_names": {}},
+    "machine-tools": {"axis_names": {}, "knowledge": {}},
     "track-geometry": {"illustrative": False},
 }

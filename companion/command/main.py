@@ -11,13 +11,13 @@ from typing import Any, NoReturn
 
 import companion
 from companion.command.copying import copy
-from companion.command.delivery import check_replaceable
+from companion.command.delivery import check_replaceable, outputs_of
 from companion.command.inputs import parameters_for
+from companion.command.inspecting import hint, inspect
 from companion.command.messages import in_flags
-from companion.command.options import OPTIONS, USES
+from companion.command.options import FILE, OPTIONS, USES
 
 _KEPT = "Earlier results are unchanged."
-_OUTPUTS = "report.html, results.json, analysis.ipynb and fit.nc"
 
 
 class _Failed(Exception):
@@ -67,18 +67,23 @@ def _fail(message: str, status: int) -> int:
 def _list() -> None:
     for chapter, (records, question) in USES.items():
         print(f"{chapter}\n  Data:     {records}\n  Question: {question}\n")
+    print("To see what a file holds, and a command for it: companion inspect FILE")
     print("For a chapter's columns and costs: companion run CHAPTER --help")
 
 
 def _copy(chapter: str, out: Path) -> None:
-    print("Wrote {} and {}. Open the first in Jupyter.".format(*copy(chapter, out)))
+    print(f"Wrote {' and '.join(map(str, copy(chapter, out)))}. Open the first in Jupyter.")
 
 
 def _run(chapter: str, out: Path, data: Path | None = None, **given: Any) -> None:
-    parameters = parameters_for(chapter, data, given)
+    compare = given.pop("compare", False)
+    try:
+        parameters = parameters_for(chapter, data, given)
+    except ValueError as error:
+        raise ValueError(f"{error}{hint(chapter, data, given)}") from None
     if out.exists() and not (out.is_dir() and os.access(out, os.W_OK)):
         raise ValueError(f"--out must be a folder that you can write to, and {out} is not.")
-    check_replaceable(out)
+    check_replaceable(out, outputs_of(chapter))
     out.mkdir(parents=True, exist_ok=True)
     print(f"{Path(parameters['data']).name} is readable. Fitting and planning...", flush=True)
 
@@ -89,7 +94,7 @@ def _run(chapter: str, out: Path, data: Path | None = None, **given: Any) -> Non
     # The paper's cells are worded for its own case, so any change to that leaves them out.
     with_paper = data is None and given.keys() <= {"seed"}
     try:
-        results = run(chapter, parameters, out, with_paper=with_paper)
+        results = run(chapter, parameters, out, with_paper=with_paper, compare=compare)
     except PapermillExecutionError as error:
         reason = in_flags(error.evalue) or error.ename
         raise _Failed(f"The analysis failed: {reason.rstrip('.')}.") from error
@@ -97,8 +102,16 @@ def _run(chapter: str, out: Path, data: Path | None = None, **given: Any) -> Non
         raise _Failed("The analysis was stopped, or ran out of memory.") from error
     doubts = [*results["warnings"], *(x["text"] for x in results["checks"] if not x["passed"])]
     for doubt in doubts:
-        print(f"Warning: {doubt}", file=sys.stderr)
-    print(f"Wrote {_OUTPUTS} in {out}.")
+        print(f"Warning: {in_flags(doubt)}", file=sys.stderr)
+    print(f"Wrote {_outputs(chapter)} in {out}.")
+
+
+def _outputs(chapter: str) -> str:
+    return ", ".join(sorted(outputs_of(chapter), key=lambda name: name != "report.html"))
+
+
+def _inspect(files: list[Path], **reading: Any) -> None:
+    print(inspect(files, **reading))
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -109,6 +122,13 @@ def _parser() -> argparse.ArgumentParser:
 
     listing = commands.add_parser("list", help="say which chapter suits which data and question")
     listing.set_defaults(action=_list)
+
+    looking = commands.add_parser("inspect", help="say what a file holds, and how to run it")
+    meaning = "a table, or a log of work orders and its register"
+    looking.add_argument("files", type=Path, nargs="+", metavar="FILE", help=meaning)
+    for option in FILE[:3]:
+        looking.add_argument(option.flag, help=option.meaning, **option.parsing)
+    looking.set_defaults(action=_inspect)
 
     copying = commands.add_parser("copy", help="copy a chapter and a sample file, to edit")
     copying.add_argument("chapter", choices=list(USES))
@@ -136,9 +156,11 @@ def _add_chapter(chapters: Any, name: str) -> argparse.ArgumentParser:
         argument_default=argparse.SUPPRESS,
         allow_abbrev=False,
     )
-    meaning = "a CSV, TSV, xlsx, xls, ods or Parquet file; without it, the paper's case is run"
+    meaning = "a CSV, TSV, xlsx, xls, ods or Parquet file; without it, the book's case is run"
     parser.add_argument("--data", type=Path, metavar="FILE", help=meaning)
-    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help=f"gets {_OUTPUTS}")
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help=f"gets {_outputs(name)}"
+    )
     for title, options in OPTIONS[name].items():
         group = parser.add_argument_group(title)
         for option in options:

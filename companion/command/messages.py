@@ -10,5 +10,6 @@ _KEYWORD = re.compile(rf"""(?<![\w'"])({"|".join(_FLAGS)})=("[^"]*"|'[^']*'|\d+)
 
 def in_flags(message: str) -> str:
     """Rewrite advice such as ``decimal=","`` as ``--decimal ","``."""
-    message = message.replace("skip_bad_rows=True", "--skip-bad-rows")
+    for switch in ("skip_bad_rows", "original_parts"):
+        message = message.replace(f"{switch}=True", _FLAGS[switch])
     return _KEYWORD.sub(lambda found: f"{_FLAGS[found[1]]} {found[2]}", message)

@@ -3,7 +3,8 @@
 import math
 from argparse import ArgumentTypeError
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 
@@ -219,6 +220,20 @@ _BLOCK = [
     _TIME_UNIT,
     _option("exposure_unit", "the name of the unit of size, such as km", metavar="WORD"),
 ]
+_KNOWLEDGE = [
+    _amount(
+        "shape_between",
+        "what you know: the Weibull shape is between these, with nine chances in ten",
+        nargs=2,
+        metavar=("LOW", "HIGH"),
+    ),
+    _amount(
+        "lives_between",
+        "what you know: nine in ten units last between these ages",
+        nargs=2,
+        metavar=("LOW", "HIGH"),
+    ),
+]
 _ODDS = "the log odds of {}: the intercept, then for level, alignment, bridge and switch"
 RUN = [
     _amount("seed", "the same seed gives the same report", 1, _whole(0)),
@@ -230,6 +245,54 @@ RUN = [
         "mark the data as simulated; so does that word in its name",
         action="store_true",
     ),
+]
+
+_COMPARE = _option(
+    "compare", "also fit and compare other models, as the book does; slower", action="store_true"
+)
+
+FURTHER_FILES = ("register", "planned_orders", "works")
+ORDERS = [
+    _column("asset", "the asset that the order is for"),
+    _column("date", "the day of the work; without this option, the file is a table of lives"),
+    _column("kind", "the order's type; without it, every order is a failure"),
+    _option(
+        "planned_code",
+        "the types that mean planned work",
+        metavar="CODE",
+        nargs="+",
+        action="extend",
+    ),
+    _column("cost", "the order's cost, for any cost that no option gives"),
+    _column("meter", "the asset's reading, for ages in its unit and not in days"),
+    _option("planned_orders", "a second log, of planned work alone", metavar="FILE"),
+    _option("register", "a list of all the assets, with those that had no order", metavar="FILE"),
+    _column("register_asset", "the register's key, if it has another name"),
+    _option("register_sheet", "the register's sheet; it may be in the same workbook as the log"),
+    _column("retired", "the date on which the asset left service"),
+    _column("exposure", "the size of an asset that is repaired, such as a pipe's length"),
+    _option("since", "the date from which the log is complete", metavar="YYYY-MM-DD"),
+    _amount("job_window", "orders within this many days are one job", None, _NOT_NEGATIVE),
+    _option(
+        "original_parts",
+        "the parts in place when the log began were as old as their assets",
+        action="store_true",
+    ),
+]
+FLEET_LIVES = [*LIVES[:-1], _column("unit", "the unit's label"), DATES[1]]
+FLEET_LIVES.append(_column("mode", "the way in which the unit failed"))
+FLEET_FILES = [
+    _column("part", "the part that was worked on, or a class of asset; each gets its own plan"),
+    _option(
+        "failure_code",
+        "the values of --kind, or of --event, that mean a failure",
+        **CODES[0].parsing,
+    ),
+    _column("installed", "the date on which the unit entered service"),
+    _option("as_of", "the date up to which the records are complete", metavar="YYYY-MM-DD"),
+    _COVARIATES,
+    _DATE_ORDER,
+    *FILE,
 ]
 
 Groups = dict[str, list[Option]]
@@ -245,11 +308,50 @@ def _grouped(columns: list[Option], file: list[Option], decision: list[Option]) 
 
 
 OPTIONS: dict[str, Groups] = {
+    "fleet": {
+        "work orders": ORDERS,
+        "a table of lives": FLEET_LIVES,
+        "either": FLEET_FILES,
+        "the model and the decision": [
+            _option(
+                "repair",
+                "what a repair does: fit a new part, leave the unit as bad as old, or in between",
+                "replace",
+                choices=["replace", "minimal", "partial"],
+            ),
+            _amount(
+                "planned_cost", "the whole cost of planned work; with --exposure, per unit of it"
+            ),
+            _amount("failure_cost", "the whole cost of a failure, with any lost production"),
+            _option(
+                "costs",
+                "a table with the column part, and any of planned_cost, failure_cost, current, "
+                "shape_low, shape_high, life_low and life_high; it overrides the options",
+                metavar="FILE",
+            ),
+            _amount("current", "the age or interval in use now; by default, as the records show"),
+            *_KNOWLEDGE,
+            _amount("budget", "for planned work in the coming period", None, _NOT_NEGATIVE),
+            _amount("period", "the time until the next chance to act; by default, a month"),
+            _option(
+                "back_test",
+                "the last day that the back-test may see, or none; by default, a fifth is held back",
+                "auto",
+                metavar="YYYY-MM-DD",
+            ),
+            _CAUTION[0],
+            _TIME_UNIT,
+            _amount("time_per_year", "for yearly costs from lives: how much a unit ages in a year"),
+        ],
+        "the run": [RUN[0], replace(RUN[1], default=None), RUN[2]],
+    },
     "machine-tools": _grouped(
         [*LIVES, LABEL],
         [*FILE, *CODES, *DATES],
         [
             _FRAILTY,
+            _COMPARE,
+            *_KNOWLEDGE,
             _SETTING,
             _needed("planned_cost", "the whole cost of a replacement before failure"),
             _needed("failure_cost", "the whole cost of one after"),
@@ -358,6 +460,10 @@ OPTIONS: dict[str, Groups] = {
 
 # What each chapter needs, and what it answers.
 USES = {
+    "fleet": (
+        "work orders from a maintenance system, or a table of lives; start here",
+        "What should be done to each part, and to which units first?",
+    ),
     "machine-tools": (
         "the lives of parts that are replaced when they fail",
         "At what age should a part be replaced?",
@@ -384,3 +490,15 @@ USES = {
 def options_of(chapter: str) -> list[Option]:
     """List a chapter's options."""
     return [option for group in OPTIONS[chapter].values() for option in group]
+
+
+def as_keywords(given: dict[str, Any]) -> dict[str, Any]:
+    """Turn what was typed into the readers' keywords."""
+    if len(given.get("failure_code", ())) == 1:
+        given["failure_code"] = given["failure_code"][0]
+    for name in given.keys() & set(FURTHER_FILES):  # the notebook runs in another folder
+        given[name] = str(Path(given[name]).absolute())
+    if "where" in given:
+        pairs = [pair.split("=", 1) for pair in given["where"]]
+        given["where"] = {name: [v for x, v in pairs if x == name] for name, _ in pairs}
+    return given

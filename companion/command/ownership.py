@@ -10,6 +10,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+WORK_FILES = ("work_list.csv", "work_list.xlsx")  # known by their digests in results.json
 _MARK = "bayesmaint_command"
 _LARGEST = 200_000_000  # bytes of text; the command's own files take a few million
 _HEAD = ("content=\"default-src 'none'; img-src data:;", "<title>Maintenance report: ")
@@ -42,6 +43,7 @@ def is_own(path: Path) -> bool:
         return False
     path.open("rb").close()  # a file that is locked is not thereby someone else's
     tests = {".nc": _is_fit, ".ipynb": _is_notebook, ".html": _is_report, ".json": _is_results}
+    tests |= {".csv": _is_work_file, ".xlsx": _is_work_file}
     try:
         return tests[path.suffix](path)
     except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
@@ -65,7 +67,18 @@ def _sources(notebook: dict[str, Any]) -> list[str]:
 
 def _is_results(path: Path) -> bool:
     results = json.loads(_text(path))
-    return {"format", "chapter", "decision"} <= set(results) and "bayesmaint" in results["versions"]
+    is_laid_out = {"format", "chapter"} <= set(results) and {"decision", "parts"} & set(results)
+    return bool(is_laid_out) and "bayesmaint" in results["versions"]
+
+
+def digest_of(path: Path) -> str:
+    """Sum a file up, whatever git has done to its line ends."""
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+
+
+def _is_work_file(path: Path) -> bool:
+    results = json.loads(_text(path.with_name("results.json")))
+    return results["work_files"][path.name] == digest_of(path)
 
 
 def _is_report(path: Path) -> bool:

@@ -18,9 +18,9 @@ from nbformat.v4 import new_code_cell
 
 import companion
 from companion.chapters.sources import chapter_notebook, tagged, tags_of
-from companion.command.delivery import deliver
-from companion.command.options import USES
-from companion.command.ownership import mark
+from companion.command.delivery import deliver, outputs_of
+from companion.command.options import FURTHER_FILES, USES
+from companion.command.ownership import WORK_FILES, digest_of, mark
 from companion.report.document import write_report
 
 RESULTS_FORMAT = 1
@@ -29,26 +29,32 @@ _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "xarray", "arviz-stats", "for
 _KERNEL = "companion-run"
 _OPENING = """
 from companion.command.messages import in_flags
-from companion.report.results import hand_over, word_warnings
+from companion.report.results import hand_over, hand_over_fleet, word_warnings
 word_warnings(lambda text: in_flags(text).replace({!r}, ""))
 """
-_HAND_OVER = "hand_over(fit, plan, current)"
 
 
-def run(chapter: str, parameters: dict[str, Any], out: Path, *, with_paper: bool) -> dict:
+def run(
+    chapter: str, parameters: dict[str, Any], out: Path, *, with_paper: bool, compare: bool
+) -> dict:
     """Write the outputs to ``out``, and return the results."""
-    source = _described(Path(parameters["data"]))
+    given = parameters["columns" if chapter == "fleet" else "file_options"]
+    paths = [Path(x) for x in (parameters["data"], *filter(None, map(given.get, FURTHER_FILES)))]
+    sources = list(map(_described, paths))
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         folder = Path(name)
-        notebook = _execute(chapter, parameters, folder, with_paper)
-        if _described(Path(parameters["data"])) != source:
-            raise ValueError(f"{parameters['data']} changed during the run. Run it again.")
+        notebook = _execute(chapter, parameters, folder, with_paper, compare or with_paper)
+        for path, source in zip(paths, sources, strict=True):
+            if _described(path) != source:
+                raise ValueError(f"{path} changed during the run. Run it again.")
         results = {
             "format": RESULTS_FORMAT,
             "written_by": "companion run",
             "chapter": chapter,
             **json.loads((folder / "results.json").read_text("utf-8")),
-            "input": source,
+            "input": sources[0],
+            "further_inputs": sources[1:],
+            "work_files": {x: digest_of(folder / x) for x in WORK_FILES if (folder / x).exists()},
             "parameters": parameters,
             "seed": parameters["seed"],
             "versions": {"bayesmaint": companion.__version__, "python": sys.version.split()[0]}
@@ -59,7 +65,7 @@ def run(chapter: str, parameters: dict[str, Any], out: Path, *, with_paper: bool
         nbformat.write(notebook, folder / "analysis.ipynb")
         write_report(notebook, USES[chapter][1], results, folder / "report.html")
         mark(folder)
-        deliver(folder, out)
+        deliver(folder, out, outputs_of(chapter))
     return results
 
 
@@ -70,13 +76,15 @@ def _described(path: Path) -> dict[str, Any]:
 
 
 def _execute(
-    chapter: str, parameters: dict[str, Any], folder: Path, with_paper: bool
+    chapter: str, parameters: dict[str, Any], folder: Path, with_paper: bool, with_comparisons: bool
 ) -> nbformat.NotebookNode:
-    notebook = chapter_notebook(chapter, ["book", "defaults", *["paper"] * (not with_paper)])
+    without = ["book", "defaults", *["paper"] * (not with_paper)]
+    notebook = chapter_notebook(chapter, without + ["compare"] * (not with_comparisons))
+    hand_over = "hand_over_fleet(report)" if chapter == "fleet" else "hand_over(fit, plan, current)"
     cells, kernelspec = notebook.cells, dict(notebook.metadata["kernelspec"])
     tagged(notebook, "parameters").source = ""
     own = {"tags": ["command"]}
-    cells.insert(cells.index(tagged(notebook, "answer")), new_code_cell(_HAND_OVER, metadata=own))
+    cells.insert(cells.index(tagged(notebook, "answer")), new_code_cell(hand_over, metadata=own))
     cells.insert(
         0,
         new_code_cell(_OPENING.format(f"{Path(parameters['data']).parent}{os.sep}"), metadata=own),

@@ -31,8 +31,10 @@ class _Curve:
     """A plan's curve. Unless one was given, it is computed when it is first asked for."""
 
     def __get__(self, plan: "Plan | None", _: object = None) -> pd.DataFrame:
-        given = None if plan is None else vars(plan)["curve"]
-        return given if plan is None or given is not None else plan.basis.curve
+        if plan is None:  # a dataclass is asking for the default
+            return None  # type: ignore[return-value]
+        given: pd.DataFrame | None = vars(plan)["curve"]
+        return plan.basis.curve if given is None else given
 
     def __set__(self, plan: "Plan", curve: pd.DataFrame | None) -> None:
         vars(plan)["curve"] = curve
@@ -69,7 +71,7 @@ class Plan(Generic[Optimum]):
     optimum: Optimum
     cost: float
     run_to_failure_cost: float
-    curve: _Curve = _Curve()  # noqa: RUF009
+    curve: _Curve = _Curve()
     optimum_error: float = 0.0
     cost_error: float = 0.0
     notes: tuple[str, ...] = ()

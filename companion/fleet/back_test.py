@@ -61,7 +61,9 @@ def scored(
     held = history.last_day.max() - cut
     count = round(held / _YEAR) if held > 2.5 * _YEAR else 4
     ends, rng = np.round(held * np.arange(1, count + 1) / count), np.random.default_rng(seed)
-    forecast = np.sum([futures_of(x, ends, rng, as_now=True)["failures"] for x in parts.values()], 0)
+    forecast = np.sum(
+        [futures_of(x, ends, rng, as_now=True)["failures"] for x in parts.values()], 0
+    )
     keys = pd.MultiIndex.from_frame(work[["asset", "part"]])
     unit = keys.get_indexer(pd.MultiIndex.from_arrays([history.unit, history.part]))
     is_later, failed = (unit >= 0) & (history.last_day > cut), history.ended == FAILURE

@@ -15,6 +15,7 @@ from companion.fleet.repairs import Minimal, Upkeep
 from companion.fleet.units import some
 from companion.inference.fit import Fit
 
+ABOUT = ["asset", "count", "age", "age_known"]  # what a work list says of any unit
 _LEAST_SAVING = 0.01  # a plan that saves a smaller share is not worth organising
 _NEAR = 0.05
 _MOST_WORK = 2_000_000  # units × futures
@@ -49,6 +50,15 @@ class PartPlan:
         plan = self.plan
         return self.advised(plan.optimum, plan.cost, plan.run_to_failure_cost)
 
+    @cached_property
+    def costs(self) -> tuple[np.ndarray, np.ndarray]:
+        """Draws of the units' cost now, and under the plan.
+
+        :meta private:
+        """
+        now = self.upkeep.cost_now()
+        return now, now if is_unchanged(self) else self.upkeep.cost_of_plan(self.optimum)
+
     def __repr__(self) -> str:
         return f"PartPlan({self.upkeep.verb} at {self.optimum:.4g}, {self.fit!r})"
 
@@ -57,19 +67,17 @@ class PartPlan:
 
         :meta private:
         """
-        return optimum if cost < (1 - _LEAST_SAVING) * unplanned and optimum <= self._reach else math.inf
+        return (
+            optimum
+            if cost < (1 - _LEAST_SAVING) * unplanned and optimum <= self._reach
+            else math.inf
+        )
 
     @property
     def _reach(self) -> float:
         """Under minimal repair, the faintest wear pays for a replacement at some absurd age."""
         upkeep = self.upkeep
         return 2 * upkeep.forecast.observed_until if isinstance(upkeep, Minimal) else math.inf
-
-
-def costs(part: PartPlan) -> tuple[np.ndarray, np.ndarray]:
-    """Return draws of the units' cost now, and under the plan."""
-    now = part.upkeep.cost_now()
-    return now, now if is_unchanged(part) else part.upkeep.cost_of_plan(part.optimum)
 
 
 def is_unchanged(part: PartPlan) -> bool:
@@ -88,7 +96,9 @@ def chance_near_best(part: PartPlan) -> float:
     own = part.plan.basis.policy.cost_of(part.optimum)
     is_near = own <= (1 + _NEAR) * table.min(axis=1)
     if part.optimum == math.inf:
-        is_near |= np.array([part.advised(x, 0, 1) for x in choices[table.argmin(axis=1)]]) == math.inf
+        is_near |= (
+            np.array([part.advised(x, 0, 1) for x in choices[table.argmin(axis=1)]]) == math.inf
+        )
     return float(is_near.mean())
 
 
@@ -105,7 +115,9 @@ def by_failure_cost(part: PartPlan, factors: np.ndarray) -> pd.DataFrame:
         least = means[_nearest(choices, best)]
         loss = 0.0 if means[own] <= least else means[own] / least - 1 if least else math.inf
         rows[factor * policy.failure_cost] = (part.optimum, 0.0) if factor == 1 else (best, loss)
-    return pd.DataFrame.from_dict(rows, "index", columns=["optimum", "loss"]).rename_axis("failure_cost")
+    return pd.DataFrame.from_dict(rows, "index", columns=["optimum", "loss"]).rename_axis(
+        "failure_cost"
+    )
 
 
 def _nearest(choices: np.ndarray, choice: float) -> int:
@@ -138,7 +150,7 @@ def work_of(part: PartPlan, period: float) -> pd.DataFrame:
         spared = 0 if upkeep.repaired else upkeep.prices() * chance
         worth = risk - spared - served * upkeep.steady_rates(part.optimum)
     due = (limit - units["age"]) / units["use"]
-    return units[["asset", "count", "age", "age_known"]].assign(
+    return units[ABOUT].assign(
         due_age=limit,
         due=due,
         overdue=due < 0,
@@ -153,7 +165,10 @@ def futures_by_part(
     parts: Mapping[str, PartPlan], period: float, periods: int, seed: int
 ) -> tuple[pd.Index, dict[str, dict[str, np.ndarray]]]:
     """Return the periods' ends, and each part's futures under its plan."""
-    ends, rng = period * (1.0 + np.arange(whole("periods", periods, 1))), np.random.default_rng(seed)
+    ends, rng = (
+        period * (1.0 + np.arange(whole("periods", periods, 1))),
+        np.random.default_rng(seed),
+    )
     return pd.Index(ends, name="end"), {x: futures_of(parts[x], ends, rng) for x in parts}
 
 
@@ -166,7 +181,11 @@ def futures_of(
     each = np.repeat(np.arange(len(units)), units["count"])
     size = int(np.clip(_MOST_WORK // len(each), 100, FUTURES))
     draws, counts = np.arange(size) * len(table) // size, np.zeros((2, size, len(ends)))
-    use, clock, limit = units["use"].to_numpy(), units["age"].to_numpy(), part.optimum * wear.allowance
+    use, clock, limit = (
+        units["use"].to_numpy(),
+        units["age"].to_numpy(),
+        part.optimum * wear.allowance,
+    )
     hazards = table[draws]
     for at in np.array_split(each, 1 + len(each) // AT_ONCE):
         age, pace, scale = (
@@ -175,7 +194,9 @@ def futures_of(
         limits = _still_to_come(upkeep.practice, clock[at], size, rng) if as_now else limit[at]
         fields = {"age": age, "clock": clock[at], "allowance": limits}
         by_day = {name: values / use[at] for name, values in fields.items()}
-        run(rng, grid, hazards, rule, draws, ends, counts, pace=pace * use[at], size=scale, **by_day)
+        run(
+            rng, grid, hazards, rule, draws, ends, counts, pace=pace * use[at], size=scale, **by_day
+        )
     futures = priced(counts, rule)
     if upkeep.repaired and not as_now:  # then the works are certain, and each has its own price
         first = np.maximum(limit - clock, 0).clip(max=1e300) / use
@@ -183,7 +204,7 @@ def futures_of(
         spent = np.diff(works @ upkeep.prices(), prepend=0)
         futures["spending"] = spent + rule.failure_cost * futures["failures"]
     order = rng.permutation(FUTURES) % size  # so that parts' draws are paired at random
-    return {name: values[order] for name, values in futures.items()}
+    return {name: values[order] * bool(in_service(part)) for name, values in futures.items()}
 
 
 def _still_to_come(

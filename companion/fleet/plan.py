@@ -21,6 +21,7 @@ from companion.records.orders.files import date_of, day_of, said
 from companion.records.reading.dates import one_date
 from companion.words import html_table
 
+_NO_PLAN = {"due_age": math.inf, "due": math.inf, "overdue": False, "worth": 0.0}
 _LATEST = 70_000  # days ahead, which a date can still hold
 
 
@@ -42,7 +43,7 @@ class FleetPlan:
     skipped: Mapping[str, str]
     # The rest is internal.
     failures: Mapping[str, int]
-    records: History | Lifetimes | Mapping[str, Lifetimes]
+    records: History | Lifetimes
     unplanned: Mapping[str, pd.DataFrame]  # the units of the skipped parts
     year: float | None
     seed: int
@@ -70,7 +71,7 @@ class FleetPlan:
     def _summary(self) -> pd.DataFrame:
         rows = {}
         for name, each in self.parts.items():
-            now, planned = (x * (self.year or 1) for x in part.costs(each))
+            now, planned = (x * (self.year or 1) for x in each.costs)
             saving = Regret.between(now, planned, 0.9)
             row = {"failures": self.failures[name], "in_service": part.in_service(each)}
             row |= {"now": np.median(each.upkeep.practice), "optimum": each.optimum}
@@ -81,7 +82,9 @@ class FleetPlan:
             rows[name] = row | {"chance_near_best": part.chance_near_best(each)}
         return pd.DataFrame.from_dict(rows, "index").rename_axis("part")
 
-    def work_list(self, period: float | None = None, *, budget: float | None = None) -> pd.DataFrame:
+    def work_list(
+        self, period: float | None = None, *, budget: float | None = None
+    ) -> pd.DataFrame:
         """List the units in service, those on which acting now is worth most coming first.
 
         Parameters
@@ -100,6 +103,7 @@ class FleetPlan:
             left for the period, it has a ``chance`` of failing, at an expected cost of ``risk``.
             Planned work has a ``price``, and doing it now is ``worth`` this much over waiting a
             period. Units that are worth 0 follow by their risk. ``do_now`` counts those to do.
+            Last come the units of skipped parts, which have no chance, risk or price.
 
         Examples
         --------
@@ -112,7 +116,9 @@ class FleetPlan:
             part.work_of(each, period).assign(part=name).head(None if part.in_service(each) else 0)
             for name, each in self.parts.items()
         ]
-        work = pd.concat(lists).sort_values(["worth", "risk"], ascending=False, kind="stable")
+        lists += [x[part.ABOUT].assign(part=name, **_NO_PLAN) for name, x in self.unplanned.items()]
+        work = pd.concat([x for x in lists if len(x)] or lists[:1])
+        work = work.sort_values(["worth", "risk"], ascending=False, kind="stable")
         work = work[["asset", "part", *work.columns.drop(["asset", "part"])]].reset_index(drop=True)
         if isinstance(self.records, History):
             days = pd.to_timedelta(work["due"].where(work["due"].abs() < _LATEST).round(), "D")
@@ -148,7 +154,8 @@ class FleetPlan:
         [90.0, 180.0]
         """
         ends, futures = part.futures_by_part(self.parts, self.period(period), periods, self.seed)
-        total = {x: np.sum([each[x] for each in futures.values()], 0) for x in next(iter(futures.values()))}
+        names = next(iter(futures.values()))
+        total = {x: np.sum([each[x] for each in futures.values()], 0) for x in names}
         return summarised(total, ends, 0.9, cumulative)
 
     def by_failure_cost(self, name: str, factors: ArrayLike = (0.25, 0.5, 1, 2, 4)) -> pd.DataFrame:
@@ -201,7 +208,10 @@ class FleetPlan:
         if not first < cut <= last - 4:
             raise ValueError(f"until must lie well between {said(first)} and {said(last)}.")
         past = self.again(up_to(history, cut))
-        return back_test.scored(past.parts, past.work_list(), history, cut, self.seed)
+        work = past.work_list().dropna(subset="chance")
+        if work.empty:
+            raise checks.DataError(f"No unit with a plan was in service on {said(cut)}.")
+        return back_test.scored(past.parts, work, history, cut, self.seed)
 
     def period(self, given: float | None) -> float:
         """Check a period, or choose one.
@@ -212,8 +222,11 @@ class FleetPlan:
             return checks.positive("period", given)
         if self.year:
             return float(f"{self.year / 12:.2g}")
-        lives = (min(x.optimum, x.upkeep.forecast.typical_life, x.fit.records.observed_until) for x in self.parts.values())
-        return float(f"{min(lives) / 10:.1g}")
+        life = min(
+            min(x.optimum, x.upkeep.forecast.typical_life, x.upkeep.source.observed_until)
+            for x in self.parts.values()
+        )
+        return float(f"{life / 10:.1g}")
 
     def _shown(self) -> pd.DataFrame:
         per = "Yearly cost" if self.year else "Cost per unit of age"

@@ -4,13 +4,12 @@ import warnings
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from companion.checks import DataError, checked_seed, one_of, positive, positive_or_never
+from companion.checks import DataError, checked_seed, one_of, positive
 from companion.decisions.aims import Aim, PlanOn
 from companion.fleet import units
 from companion.fleet.part import PartPlan
@@ -28,11 +27,12 @@ Value = TypeVar("Value")
 ByPart = Value | Mapping[str, Value] | None
 
 FEWEST_FAILURES = 3
+_OFTEN = 20  # failures to an asset
 _MANY_RATES = 2000  # assets, each with its own rate in every draw
 
 
 def plan_fleet(
-    records: History | Lifetimes | Mapping[str, Lifetimes],
+    records: History | Lifetimes,
     planned_cost: ByPart[float] = None,
     failure_cost: ByPart[float] = None,
     *,
@@ -53,7 +53,8 @@ def plan_fleet(
 
     Parameters
     ----------
-    records : History, Lifetimes, or dict from part to Lifetimes
+    records : History or Lifetimes
+        Read with ``part``, if there are several.
     planned_cost, failure_cost : float or dict by part, optional
         By default, the mean cost of such jobs in the log. Under minimal repair, the planned cost
         is per unit of exposure.
@@ -79,28 +80,31 @@ def plan_fleet(
     Examples
     --------
     >>> fleet = cp.plan_fleet(plant, planned_cost={"Seal": 600}, seed=1)
-    >>> list(fleet.parts), list(fleet.skipped)
-    (['Seal', 'Coupling'], ['Bearing'])
+    >>> list(fleet.skipped)  # a bearing has had no planned work, so the log shows no cost for it
+    ['Bearing']
     >>> 250 < fleet.parts["Seal"].optimum < 400
     True
     """
-    given = dict(planned_cost=planned_cost, failure_cost=failure_cost, current=current)
-    given |= dict(shape=shape, lives=lives)  # type: ignore[arg-type]
-    one_of("repair", repair, list(REPAIRS))
-    kind, parts, seed = REPAIRS[repair], _split(records), checked_seed(seed)
-    _check(records, kind, lives, time_per_year)
+    given: dict[str, Any] = dict(planned_cost=planned_cost, failure_cost=failure_cost)
+    given |= dict(current=current, shape=shape, lives=lives)
+    values = checked_terms(records, repair, given)
+    kind, parts, seed = REPAIRS[repair], parts_of(records), checked_seed(seed)
     Aim(plan_on)  # which checks it
+    if time_per_year is not None:
+        positive("time_per_year", time_per_year)
     jobs, terms, notes, skipped = {}, {}, {}, {}
-    for name, own in by_part(given, list(parts)).items():
-        if own["current"] is not None:
-            positive_or_never("current", own["current"])
+    for name, own in values.items():
         try:
             jobs[name], terms[name], notes[name] = _prepared(kind, parts[name], own)
         except DataError as error:
             skipped[name] = str(error)
     is_large = kind is Minimal and sum(len(x.units) for _, x in jobs.values()) > _MANY_RATES
-    with warnings.catch_warnings(action="ignore"):  # each comes back as a part's note, or its reason
-        fits = fit_many(jobs, executor=executor, draws=draws or (250 if is_large else 1000), seed=seed)
+    with warnings.catch_warnings(
+        action="ignore"
+    ):  # each comes back as a part's note, or its reason
+        fits = fit_many(
+            jobs, executor=executor, draws=draws or (250 if is_large else 1000), seed=seed
+        )
         plans = {}
         for name, fit in fits.items():
             source = parts[name]
@@ -109,11 +113,18 @@ def plan_fleet(
             plans[name] = PartPlan(upkeep, (*notes[name], *upkeep.plan.notes))
     skipped |= {name: f"The fit failed: {error}" for name, error in fits.errors.items()}
     if not plans:
-        reasons = " ".join(f"{name}: {why}" if len(parts) > 1 else why for name, why in skipped.items())
-        raise DataError(f"No part of {next(iter(parts.values())).source} can be planned. {reasons}")
+        reasons = " ".join(
+            f"{name}: {why}" if len(parts) > 1 else why for name, why in skipped.items()
+        )
+        raise DataError(f"No part of {records.source} can be planned. {reasons}")
     failures = {name: int(failures_in(each).sum()) for name, each in parts.items()}
     others = {name: _in_service(parts[name], kind, stand_in=False) for name in skipped}
     options: dict[str, Any] = dict(repair=repair, plan_on=plan_on, draws=draws, seed=seed)
+
+    def again(past: History) -> FleetPlan:
+        own = {x: {name: values[name][x] for name in past.parts} for x in given if given[x]}
+        return plan_fleet(past, **own, **options, executor=executor)
+
     return FleetPlan(
         parts=dict(sorted(plans.items(), key=lambda x: -failures[x[0]] * terms[x[0]].failure_cost)),
         skipped=skipped,
@@ -122,32 +133,38 @@ def plan_fleet(
         unplanned=others,
         year=365.25 if isinstance(records, History) else time_per_year,
         seed=seed,
-        again=partial(plan_fleet, **given, **options),
+        again=again,
     )
 
 
-def _split(records: History | Lifetimes | Mapping[str, Lifetimes]) -> Mapping[str, PartRecords]:
+def parts_of(records: PartRecords) -> Mapping[str, PartRecords]:
+    """Split the records by part."""
     if isinstance(records, History):
         return {name: records.of_part(name) for name in records.parts}
-    parts = records if isinstance(records, Mapping) else {WHOLE: records}
-    if not (parts and all(isinstance(each, Lifetimes) for each in parts.values())):
-        raise TypeError("Give what read_work_orders or read_lifetimes returns, or a dict of lives.")
-    return {str(name): each for name, each in parts.items()}
+    if not isinstance(records, Lifetimes):
+        raise TypeError("Give what read_work_orders or read_lifetimes returns.")
+    return records.by_part() or {WHOLE: records}
 
 
-def _check(records: object, kind: type[Upkeep], lives: object, time_per_year: float | None) -> None:
-    if time_per_year is not None:
-        positive("time_per_year", time_per_year)
-    if kind.repaired and lives is not None:
+def checked_terms(
+    records: PartRecords, repair: str, given: Mapping[str, Any]
+) -> dict[str, dict[str, Any]]:
+    """Refuse what does not suit the records, and give each part its own values."""
+    one_of("repair", repair, list(REPAIRS))
+    kind, values = REPAIRS[repair], by_part(given, list(parts_of(records)))
+    if kind.repaired and given.get("lives"):
         raise ValueError('A range of lives is about parts that are replaced. Use repair="replace".')
     if not isinstance(records, History):
         if kind.repaired:
-            raise ValueError('A table of lives shows no repairs. Give work orders, or repair="replace".')
+            raise ValueError(
+                'A table of lives shows no repairs. Give work orders, or repair="replace".'
+            )
     elif np.ptp(records.exposure) and not kind.repaired:
         raise ValueError(
             'A size is for assets that are repaired, such as pipes. Give repair="minimal", or name '
             "the size among the covariates instead."
         )
+    return values
 
 
 def _prepared(
@@ -162,6 +179,15 @@ def _prepared(
     if (failures := failures_in(fitted).sum()) < FEWEST_FAILURES and not is_known:  # type: ignore[arg-type]
         raise DataError(_too_few(f"{failures} at a known age"))
     notes += fitted.reading[len(records.reading) :]
+    if (
+        not kind.repaired
+        and isinstance(records, History)
+        and failures > _OFTEN * len(records.units)
+    ):
+        notes.append(
+            f"An asset has {failures / len(records.units):,.0f} failures on average, and each is "
+            'taken to fit a new part. If it is only mended, give repair="partial".'
+        )
     try:
         fitted.covariates.check_separable(fitted.source)
     except DataError:
@@ -179,8 +205,10 @@ def _too_few(failures: str) -> str:
 
 def _in_service(records: PartRecords, kind: type[Upkeep], stand_in: bool = True) -> pd.DataFrame:
     """Where none is in service, one new unit stands in, so that the costs are those of a unit."""
-    is_log = isinstance(records, History)
-    rows = units.of_history(records, not kind.repaired) if is_log else units.of_lives(records)  # type: ignore[arg-type]
+    if isinstance(records, History):
+        rows = units.of_history(records, not kind.repaired)
+    else:
+        rows = units.of_lives(records)
     if len(rows) or not stand_in:
         return rows
     one = dict(asset="(a new unit)", row=0, age=0.0, age_known=True, count=1, use=1.0, exposure=1.0)

@@ -83,7 +83,10 @@ class Upkeep(ABC):
         ages, copies = np.unique(self.practice, return_counts=True)
         levels = np.arange(0.5, _KINDS) / _KINDS
         paces = np.quantile(
-            1 / self.wear.allowance, levels, weights=self._weights / self.wear.allowance, method="inverted_cdf"
+            1 / self.wear.allowance,
+            levels,
+            weights=self._weights / self.wear.allowance,
+            method="inverted_cdf",
         )
         total = 0.0
         for pace, share in zip(*np.unique(paces, return_counts=True), strict=True):
@@ -146,7 +149,9 @@ class Replaced(Upkeep):
     def wear(self) -> Wear:
         """Covariates stretch life."""
         stretch = self._log_effects()
-        return Wear(self._row("age"), np.exp(-stretch), np.ones((1, 1)), np.exp(stretch.mean(axis=0)))
+        return Wear(
+            self._row("age"), np.exp(-stretch), np.ones((1, 1)), np.exp(stretch.mean(axis=0))
+        )
 
     def _lengths(self, ages: np.ndarray) -> np.ndarray:
         service = time_in_service(self.forecast.quiet())
@@ -249,7 +254,9 @@ class Partial(Upkeep):
         ages = np.zeros((len(self.fit.records.units), ends.shape[1]))
         for turn in works.turns:
             ages[works.asset[turn]] = ends[turn]
-        logs = self._log_effects() + np.log(self._row("exposure") / self.fit.records.exposure.mean())
+        logs = self._log_effects() + np.log(
+            self._row("exposure") / self.fit.records.exposure.mean()
+        )
         shape = max(float(draws_of(self.fit)["shape"].mean()), 0.5)
         own = ages[self.fit.records.units.get_indexer(self.units["asset"])].T
         return Wear(own, np.ones((1, 1)), np.exp(logs), np.exp(-logs.mean(axis=0) / shape))

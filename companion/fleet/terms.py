@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from companion.checks import DataError, listed, positive
+from companion.checks import DataError, listed, positive, positive_or_never
 from companion.priors import LivesBetween, Prior
 from companion.records.history import FAILURE, PLANNED, History
 from companion.records.lifetimes import Lifetimes
@@ -38,11 +38,15 @@ def by_part(given: Mapping[str, Any], parts: list[str]) -> dict[str, dict[str, A
         for name, each in own.items():
             if each is not None and keyword.endswith("_cost"):
                 positive(keyword, each)
+            if each is not None and keyword == "current":
+                positive_or_never(keyword, each)
             values[names[word(name)]][keyword] = each
     return values
 
 
-def completed(given: dict[str, Any], records: PartRecords, by_size: bool) -> tuple[Terms, list[str]]:
+def completed(
+    given: dict[str, Any], records: PartRecords, by_size: bool
+) -> tuple[Terms, list[str]]:
     """Take a cost that is not given from the jobs in the log, and say so."""
     costs, notes = {}, []
     for keyword, kind in (("planned_cost", PLANNED), ("failure_cost", FAILURE)):
@@ -55,7 +59,9 @@ def completed(given: dict[str, Any], records: PartRecords, by_size: bool) -> tup
             )
         sizes = records.exposure if by_size and kind == PLANNED else np.ones(len(records))
         costs[keyword] = float(records.cost[jobs].sum() / sizes[jobs].sum())
-        notes.append(f"The {keyword.replace('_', ' ')} is the mean of {jobs.sum():,} jobs in the log.")
+        notes.append(
+            f"The {keyword.replace('_', ' ')} is the mean of {jobs.sum():,} jobs in the log."
+        )
     if "failure_cost" in costs:
         notes.append("Lost production is seldom booked to an order, so a failure may cost more.")
     return Terms(**given | costs), notes

@@ -34,12 +34,19 @@ def of_history(history: History, failures_renew: bool) -> pd.DataFrame:
     """Return a row per asset in service. ``use`` is how much it ages in a day."""
     spells = pd.DataFrame({"asset": history.unit, "row": np.arange(len(history))})
     spells = spells.assign(start=history.start, stop=history.stop, exposure=history.exposure)
-    spells = spells.assign(days=history.last_day - history.first_day, use=history.stop - history.start)
+    spells = spells.assign(
+        days=history.last_day - history.first_day, use=history.stop - history.start
+    )
     spells = spells.assign(failures=history.ended == FAILURE, from_new=history.fitted == 0)
     renews = (history.ended == PLANNED) | (spells["failures"] & failures_renew)
-    ways = dict.fromkeys(["days", "use", "failures"], "sum") | {"start": "first", "from_new": "first"}
+    ways = dict.fromkeys(["days", "use", "failures"], "sum") | {
+        "start": "first",
+        "from_new": "first",
+    }
     ways |= dict.fromkeys(["row", "stop", "exposure", "renewed"], "last")
-    rows = spells.assign(renewed=spells["stop"].where(renews)).groupby("asset", sort=False).agg(ways)
+    rows = (
+        spells.assign(renewed=spells["stop"].where(renews)).groupby("asset", sort=False).agg(ways)
+    )
     typical = rows["use"].sum() / max(rows["days"].sum(), 1)
     # A repaired asset's own age counts, unless planned work before the log may have renewed it.
     is_dated = rows["from_new"] | ((rows["start"] > 0) & (not renews.any() and not failures_renew))
@@ -83,10 +90,14 @@ def practice_in(history: History, failures_renew: bool) -> np.ndarray:
     fitted = history.fitted
     if not failures_renew:
         own = pd.DataFrame({"planned": history.stop, "first": fitted}).groupby(history.unit)
-        renewed = own["planned"].shift().where(
-            pd.Series(history.ended).groupby(history.unit).shift() == PLANNED
+        renewed = (
+            own["planned"]
+            .shift()
+            .where(pd.Series(history.ended).groupby(history.unit).shift() == PLANNED)
         )
-        fitted = renewed.groupby(history.unit).ffill().fillna(own["first"].transform("first")).to_numpy()
+        fitted = (
+            renewed.groupby(history.unit).ffill().fillna(own["first"].transform("first")).to_numpy()
+        )
     known = (fitted >= 0) & (history.stop > history.start)
     if not (known & (history.ended == PLANNED)).any():
         return np.array([np.inf])

@@ -4,8 +4,10 @@ import json
 import math
 import os
 import secrets
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from companion import __version__
 from companion.inference.draws import Draws
@@ -13,6 +15,9 @@ from companion.inference.interface import Fittable
 from companion.inference.likelihood import pointwise
 from companion.records.base import Records
 from companion.records.stored import records_to
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 FORMAT = 1
 _MOST_POINTWISE = 25_000_000  # draws × units of log likelihood that are saved unasked: 200 MB
@@ -26,11 +31,27 @@ def save(
     log_likelihood: bool | None,
 ) -> None:
     """Do the work of :meth:`Fit.save`."""
+    if not (folder := Path(path).parent).is_dir():
+        raise FileNotFoundError(f"There is no folder {folder} to save the fit in.")
+    _write(Path(path), _groups(model, records, draws, log_likelihood))
+
+
+def save_parts(path: Path, parts: Mapping[str, tuple[Fittable, Records, Draws]]) -> None:
+    """Write the first as any fit is written, so that every reader opens it, and the rest below."""
+    groups = {}
+    for number, (name, fit) in enumerate(parts.items()):
+        own = _groups(*fit, log_likelihood=False)
+        own["/"].attrs["part"] = name
+        place = f"parts/{number}/" * bool(number)
+        groups |= {(place + key.strip("/")).rstrip("/") or "/": x for key, x in own.items()}
+    _write(path, groups)
+
+
+def _groups(
+    model: Fittable, records: Records, draws: Draws, log_likelihood: bool | None
+) -> dict[str, "xr.Dataset"]:
     import xarray as xr
 
-    target = Path(path)
-    if not target.parent.is_dir():
-        raise FileNotFoundError(f"There is no folder {target.parent} to save the fit in.")
     description = model.describe(records)
     about = {
         "bayesmaint_format": FORMAT,
@@ -46,6 +67,12 @@ def save(
         likelihood = model.likelihood(records, draws)
         if log_likelihood or math.prod(draws.shape) * len(likelihood.units) <= _MOST_POINTWISE:
             groups["log_likelihood"] = pointwise(likelihood, draws)
+    return groups
+
+
+def _write(target: Path, groups: dict[str, "xr.Dataset"]) -> None:
+    import xarray as xr
+
     partial = target.with_name(f".{target.name}.{secrets.token_hex(4)}.partial")
     try:
         xr.DataTree.from_dict(groups).to_netcdf(partial, engine="h5netcdf")

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from companion import models
-from companion.checks import DataError
+from companion.checks import DataError, listed
 from companion.inference.fit import Fit
 from companion.inference.saving import FORMAT
 from companion.models.base import Model
@@ -15,12 +15,14 @@ from companion.models.describing import rebuilt, saved_name
 from companion.records.stored import records_from
 
 
-def load(path: str | PathLike[str]) -> Fit:
+def load(path: str | PathLike[str], part: str | None = None) -> Fit:
     """Read a fit that :meth:`Fit.save` wrote, in this release or any earlier one.
 
     Parameters
     ----------
     path : path
+    part : str, optional
+        The file of ``companion run fleet`` has a fit for each part. By default, its report's first.
 
     Returns
     -------
@@ -55,6 +57,12 @@ def load(path: str | PathLike[str]) -> Fit:
             f"{path} is in format {version}, and this release reads up to {FORMAT}. Upgrade "
             f"bayesmaint to {tree.attrs.get('bayesmaint_version', 'its latest release')}."
         )
+    if part is not None:
+        fits = [tree, *(tree["parts"].children.values() if "parts" in tree.children else ())]
+        named = {each.attrs["part"]: each for each in fits if "part" in each.attrs}
+        if part not in named:
+            raise DataError(f"{path} has no part {part!r}. Its parts are {listed(named, 30)}.")
+        tree = named[part]
     try:
         table = tree["constant_data"].to_dataset() if "constant_data" in tree.children else None
         about = json.loads(tree.attrs["model"])

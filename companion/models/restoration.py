@@ -88,6 +88,14 @@ class Works(NamedTuple):
         )
         return np.where(logs < np.inf, logs, -np.inf)
 
+    def expected_failures(self, parameters: np.ndarray, within: float) -> np.ndarray:
+        """Return draws of the failures that are due within some time of the work before."""
+        shape, odds = parameters[:, -3], parameters[:, -2:].T
+        scale = np.exp(parameters[:, 0] + self.design @ parameters[:, 1:-3].T)
+        start = self.virtual_ages(*1 / (1 + odds))
+        stop = start + self.span.clip(max=within)[:, None]
+        return self.exposure @ ((stop / scale) ** shape - (start / scale) ** shape)
+
     def blocks(self, parameters: np.ndarray) -> list[np.ndarray]:
         """Split the draws so that no block of results is large."""
         pieces = 1 + 4 * len(parameters) * len(self.span) // BLOCK_CELLS

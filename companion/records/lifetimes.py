@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from companion.checks import DataError, listed
 from companion.records import traps
@@ -15,7 +16,7 @@ from companion.records.reading import limits, signs
 from companion.records.reading.ages import read_ages
 from companion.records.reading.codes import Codes, event_column, read_failures, words_of
 from companion.records.reading.files import Source, open_table
-from companion.records.reading.labels import read_labels
+from companion.records.reading.labels import read_labels, spelled_alike
 from companion.records.reading.modes import names_a_mode, read_modes
 from companion.records.reading.numerals import read_numbers
 from companion.records.reading.parts import account, assign_parts, named
@@ -53,6 +54,8 @@ class Lifetimes(Records):
     _running: np.ndarray | None = field(default=None, metadata={"later": True})
     _unaged: int = field(default=0, metadata={"later": True})  # more of them, with no row
     _mode: np.ndarray | None = field(default=None, metadata={"later": True})
+    _part: np.ndarray | None = field(default=None, metadata={"later": True})
+    _unaged_by_part: dict[str, int] | None = field(default=None, metadata={"later": True})
 
     @property
     def mode(self) -> np.ndarray:
@@ -80,6 +83,19 @@ class Lifetimes(Records):
         :meta private:
         """
         return ~self.failed if self._running is None else self._running, self._unaged
+
+    def by_part(self) -> dict[str, Self]:
+        """Split the lives by their part. With none, there is nothing to split.
+
+        :meta private:
+        """
+        names, unaged = [] if self._part is None else np.unique(self._part), self._unaged_by_part
+        return {
+            name: replace(
+                take(self, np.flatnonzero(self._part == name)), _unaged=(unaged or {}).get(name, 0)
+            )
+            for name in map(str, names)
+        }
 
     def one_by_one(self) -> Self:
         """Write a grouped row once per life. Unlabelled copies are numbered after the last row.
@@ -128,6 +144,7 @@ def read_lifetimes(
     count: str | None = None,
     unit: str | None = None,
     mode: str | None = None,
+    part: str | None = None,
     covariates: str | Sequence[str] | None = None,
     failure_code: Codes = None,
     installed: str | None = None,
@@ -167,6 +184,8 @@ def read_lifetimes(
     mode : str, optional
         The way in which each unit failed, for :class:`FailureModes`. With no ``event``, an empty
         cell or a word such as "censored" marks a unit still working.
+    part : str, optional
+        The kind of part, for :func:`plan_fleet`, which plans each apart. A model pools them.
     covariates : list of str, optional
         Column names or formula terms, such as ``"log(speed)"``, ``"speed:feed"``,
         ``"I(speed**2)"`` or ``"C(line)"``. A text column is a category.
@@ -222,7 +241,7 @@ def read_lifetimes(
             'Lives from dates need both installed="NAME" and removed="NAME", and no time_upper.'
         )
     columns = (dates or named(time=time, time_upper=time_upper)) | named(
-        event=event, entry=entry, count=count, unit=unit, mode=mode
+        event=event, entry=entry, count=count, unit=unit, mode=mode, part=part
     )
     table = open_table(source, columns.values(), sheet, encoding, decimal)
     event = event_column(table, event, failure_code)
@@ -240,8 +259,11 @@ def read_lifetimes(
         lives, failed = _counts(table, count), np.isfinite(ends.upper)
         labels = table.numbers if unit is None else read_labels(table, unit)
         planned = False if event is None else words_of(table.cells(event)).isin(PLANNED).to_numpy()
-        running = in_service(ends, start, labels, np.broadcast_to(planned, len(table)))
+        parts = None if part is None else spelled_alike(table.filled(part)).astype(str)
+        places = labels if parts is None else pd.MultiIndex.from_arrays([labels, parts]).to_numpy()
+        running = in_service(ends, start, places, np.broadcast_to(planned, len(table)))
         rows = _informative(table, ends, lives)
+        unaged = pd.Series(lives * (running & ~rows))
         table = table.keep(rows)
         traps.refuse_hindsight_gaps(table, covariates, failed[rows])
         records = Lifetimes(
@@ -254,7 +276,9 @@ def read_lifetimes(
             count=lives[rows],
             _labelled=unit is not None,
             _running=running[rows],
-            _unaged=int(lives[running & ~rows].sum()),
+            _unaged=int(unaged.sum()),
+            _part=None if parts is None else parts[rows],
+            _unaged_by_part=None if parts is None else unaged.groupby(parts).sum().to_dict(),
             _mode=None if mode is None else read_modes(table, mode, failed[rows]),
         )
         is_told = bool(event or time_upper or mode) or not (dates or failed.all())

@@ -10,11 +10,14 @@ from companion.checks import listed
 from companion.inference.fit import Fit, draws_of
 from companion.inference.summary import Convergence
 from companion.models.hazard import Subject
+from companion.models.restoration import Works, parameters_of
 from companion.models.track.model import sections
 from companion.records.counts import Counts
+from companion.records.history import History
 from companion.records.inspections import Inspections
 from companion.records.lifetimes import Lifetimes
 from companion.records.questions import failures_in
+from companion.words import number
 
 _BANDS = 6
 _ERRORS = 3.5  # with six bands, a right model is flagged about three times in a thousand
@@ -32,7 +35,7 @@ class Finding(NamedTuple):
     text: str
 
 
-@lru_cache(maxsize=1)  # results.json and the page both ask
+@lru_cache(maxsize=32)  # results.json and the page both ask
 def findings(fit: Fit) -> list[Finding]:
     """Run every check that suits the fit."""
     first = Finding(True, "The computation settled: its independent runs agree, with enough draws.")
@@ -55,6 +58,8 @@ def _of_failures(fit: Fit) -> list[Finding]:
             f"The records hold {total} failures. With under {_FEW}, the model cannot be checked, "
         )
         return [Finding(False, text + "and the plan leans on its form and its priors.")]
+    if isinstance(records, History):
+        return [_of_gaps(fit)]
     ages = (records.time_upper if is_lives else records.stop)[failures > 0]
     levels = np.linspace(0, 1, 1 + np.clip(total // _FEW, 2, _BANDS))[1:-1]
     inner = np.quantile(ages, levels, weights=failures[failures > 0], method="inverted_cdf")
@@ -67,21 +72,37 @@ def _of_failures(fit: Fit) -> list[Finding]:
     if not is_lives:  # a unit's counts share its rate, so they scatter more than Poisson's law says
         codes = records.units.get_indexer(records.unit)
         spread = np.maximum(spread, [(np.bincount(codes, x) ** 2).sum() for x in seen - expected])
-    seen, expected = seen.sum(axis=1), expected.sum(axis=1)
+    return [_verdict(seen.sum(axis=1), expected.sum(axis=1), spread, edges, "age")]
+
+
+def _of_gaps(fit: Fit) -> Finding:
+    """Do the same by the time since an asset's last work, which a virtual age must get right."""
+    works, parameters = Works.of(fit.records), parameters_of(draws_of(fit).thinned(10))
+    gaps = works.span[works.failures > 0]
+    levels = np.linspace(0, 1, 1 + np.clip(len(gaps) // _FEW, 2, _BANDS))[1:-1]
+    edges = np.unique([0, *np.quantile(gaps, levels, method="inverted_cdf"), works.span.max()])
+    seen = np.diff([works.failures @ (works.span <= edge) * bool(edge) for edge in edges])
+    expected = np.diff([works.expected_failures(parameters, edge).mean() for edge in edges])
+    return _verdict(seen, expected, expected, edges, "time since the last work")
+
+
+def _verdict(
+    seen: np.ndarray, expected: np.ndarray, spread: np.ndarray, edges: np.ndarray, clock: str
+) -> Finding:
     gap = np.abs(seen - expected)
     off = (gap > _ERRORS * np.sqrt(np.maximum(spread, seen))) & (gap > _MATERIAL * expected)
     if not off.any():
-        text = (
-            f"In each of {len(seen)} bands of age, the {total:,} failures are near what the model"
+        bands = f"In each of {len(seen)} bands of {clock}"
+        return Finding(
+            True, f"{bands}, the {seen.sum():,.0f} failures are near what the model expects."
         )
-        return [Finding(True, f"{text} expects.")]
     worst = np.argmax(off * gap / np.sqrt(np.maximum(spread, seen).clip(min=1)))
     text = (
-        f"The model does not match the records. From age {edges[worst]:,.4g} to "
-        f"{edges[worst + 1]:,.4g} it expects {expected[worst]:,.0f} failures, and there were "
+        f"The model does not match the records. From {clock} {number(edges[worst], 4)} to "
+        f"{number(edges[worst + 1], 4)} it expects {expected[worst]:,.0f} failures, and there were "
         f"{seen[worst]:,.0f}. Try a model with another form before you rely on the plan."
     )
-    return [Finding(False, text)]
+    return Finding(False, text)
 
 
 def _hazard(fit: Fit, is_lives: bool) -> Hazard:

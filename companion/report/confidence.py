@@ -135,7 +135,7 @@ def _risk(plan: Plan, probability: float) -> str:
     """Word the chance of failing, unless there is no plan to fail under, or failing is routine."""
     event = "a unit fails between two planned works"
     if isinstance(plan, AlertPlan):
-        event = "a section needs unplanned work at an inspection"
+        event = "a section needs unplanned work in one period of the odds"
     elif probability > 0.99 or not np.size(plan.optimum):
         return ""
     return f"Under the plan, the chance that {event} is {chance(probability)}. "

@@ -1,4 +1,4 @@
-"""An executed chapter as one HTML file, with the answer first and nothing fetched or run."""
+"""An executed chapter as one HTML file, with the answer first and nothing fetched."""
 
 from pathlib import Path
 from typing import Any
@@ -12,12 +12,17 @@ from nbformat import NotebookNode
 
 from companion.records.reading.labels import HARMLESS
 from companion.records.reading.rows import SKIPPED
+from companion.report.slider import SCRIPT_DIGEST
 
 # The outputs of cells with these tags come first, under these headings.
 _SECTIONS = {
     "answer": "The recommendation",
     "worth": "How sure it is, and what it saves",
+    "costs": "If a failure costs more, or less",
+    "work": "The work list",
     "outlook": "What lies ahead",
+    "tested": "Would it have worked?",
+    "lives": "What the plan rests on",
     "reading": "How the file was read",
     "checks": "The model's checks",
 }
@@ -58,6 +63,7 @@ def write_report(
         headings=_SECTIONS,
         sections=sections,
         analysis=analysis,
+        script=SCRIPT_DIGEST,
         doubts=[text for text in results["warnings"] if HARMLESS not in text]
         + [check["text"] for check in results["checks"] if not check["passed"]],
         skipped=[text for text in results["reading"] if text.startswith(SKIPPED)],
@@ -83,6 +89,8 @@ def _part(output: NotebookNode) -> dict[str, Any]:
             "caption": notes["caption"],
             "alt": notes["alt"],
         }
+    if notes.get("slider"):
+        return {"html": Markup(data["text/html"])}
     if "text/markdown" in data:
         return {"html": _html(data["text/markdown"]), "warning": notes.get("warning")}
     return {"text": data.get("text/plain", output.get("text", ""))}

@@ -5,7 +5,7 @@ import math
 import os
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import SupportsFloat
 
 import matplotlib.pyplot as plt
@@ -20,6 +20,7 @@ os.environ.setdefault("TQDM_DISABLE", "1")
 
 _DPI = 130
 _stamp = ""
+_reworded: Callable[[str], str] = str
 
 
 def simulating(simulated: bool) -> None:
@@ -31,6 +32,17 @@ def simulating(simulated: bool) -> None:
 def is_simulating() -> bool:
     """Return what ``simulating`` was last told."""
     return bool(_stamp)
+
+
+def reword_with(reworded: Callable[[str], str]) -> None:
+    """Pass later advice through a function, as a command does to name its own options."""
+    global _reworded
+    _reworded = reworded
+
+
+def advice(text: object) -> str:
+    """Make a message of the package's fit for the page."""
+    return escaped(_reworded(str(text)))
 
 
 def say(text: str, **metadata: object) -> None:

@@ -9,8 +9,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from companion.decisions.alert import AlertPlan
+from companion.decisions.lives import life_summary
 from companion.decisions.plan import Plan
 from companion.decisions.railway import Railway
+from companion.forecasts.hazard import Hazard
 from companion.inference.fit import Fit, draws_of
 from companion.inference.summary import readable_summary
 from companion.plots.plans import cost_band, optima
@@ -20,7 +22,7 @@ from companion.report.adequacy import findings
 from companion.report.confidence import is_fading, state_testing, state_worth
 from companion.report.outlook import outlook_periods
 from companion.report.output import chance, escaped, is_simulating, say, show, simulating, table
-from companion.words import number, plural
+from companion.words import number, plural, ranged
 
 __all__ = [
     "chance",
@@ -44,10 +46,15 @@ def names(items: Iterable[object]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def reading(records: Records) -> None:
-    """Say how the file was read, and show its first rows as they were understood."""
+def account(records: Records) -> None:
+    """Say how the file was read."""
     counted = re.sub(r"^\w+\((.*)\)$", r"\1", repr(records), flags=re.DOTALL)
     say("\n".join(f"- {escaped(x)}" for x in (*records.reading, f"It holds {counted}.")))
+
+
+def reading(records: Records) -> None:
+    """Add its first rows, as they were understood."""
+    account(records)
     say("The first rows, as they were understood:")
     cells = first_rows(records, _FIRST_ROWS).map(escaped)
     table(cells.rename(columns=lambda name: escaped(name).replace("|", r"\|")))
@@ -62,6 +69,13 @@ def checks(fit: Fit) -> None:
 def summary(fit: Fit) -> None:
     """Show a fit's summary."""
     table(readable_summary(draws_of(fit)).rename(index=escaped))
+
+
+def lives_table(forecast: Hazard, time_unit: str) -> None:
+    """Show the figures by which lives are usually quoted."""
+    rows = life_summary(forecast.quiet()).iterrows()
+    cells = {name[0].upper() + name[1:]: [ranged(*row)] for name, row in rows}
+    table(pd.DataFrame(cells, [f"{escaped(plural(time_unit))} (90%)"]))
 
 
 def comparison(rows: pd.DataFrame) -> None:

@@ -75,6 +75,7 @@ def assembled(
         doubts.append(sparse)
     if terms.as_of is None:
         told.append(f"The records are taken to end with the last order, on {said(as_of)}.")
+        doubts += filter(None, [watch.sparse_end(orders)])
     if not as_of > since:
         raise DataError(f'{source} covers no time. Give since="YYYY-MM-DD" and a later as_of.')
     absent = {

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from companion.records.covariates import Covariates, term_list
-from companion.records.orders.files import days_of, keys_of
-from companion.records.orders.log import spelled_alike
+from companion.records.orders.files import days_of
 from companion.records.reading.ages import read_ages
 from companion.records.reading.codes import words_of
 from companion.records.reading.dates import read_dates
-from companion.records.reading.labels import read_labels
+from companion.records.reading.labels import keys_of, read_labels, spelled_alike
 from companion.records.reading.numerals import read_numbers
 from companion.records.reading.table import Table
 from companion.records.terms import Terms

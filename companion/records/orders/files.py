@@ -16,11 +16,6 @@ from companion.records.reading.table import Table
 _EPOCH, _DAY = pd.Timestamp(0), pd.Timedelta(days=1)
 
 
-def keys_of(cells: pd.Series) -> np.ndarray:
-    """Give a name one spelling, whatever its case, spacing, leading zeros or last ".0"."""
-    return words_of(words_of(cells).str.replace(" ", "")).to_numpy(object)
-
-
 def days_of(dates: Dates) -> np.ndarray:
     """Count whole days from 1970. A missing date is NaN."""
     return ((dates.middle.dt.normalize() - _EPOCH) / _DAY).to_numpy(float, copy=True)

@@ -7,10 +7,11 @@ import pandas as pd
 
 from companion.checks import DataError, listed
 from companion.records.history import FAILURE, PLANNED
-from companion.records.orders.files import days_of, keys_of
+from companion.records.orders.files import days_of
 from companion.records.reading.ages import read_ages
 from companion.records.reading.codes import Codes, word, words_of
 from companion.records.reading.dates import read_dates
+from companion.records.reading.labels import keys_of, spelled_alike
 from companion.records.reading.numerals import read_numbers
 from companion.records.reading.table import Table
 
@@ -51,12 +52,6 @@ def read_orders(
     if columns.meter is not None:
         rows["meter"] = read_ages(table, columns.meter, empty=np.nan)
     return rows
-
-
-def spelled_alike(cells: pd.Series) -> np.ndarray:
-    """Give names that differ only in spelling the first one's. A missing name is empty."""
-    names = cells.astype(object).where(cells.notna(), "").astype(str).str.strip()
-    return names.groupby(keys_of(cells)).transform("first").to_numpy(object)
 
 
 def kinds_of(

@@ -106,7 +106,7 @@ def read_work_orders(
     Warns
     -----
     DataWarning
-        If many failures match no asset, or the log's early years look incomplete.
+        If many failures match no asset, or the log's first or last years look incomplete.
 
     Examples
     --------

@@ -43,6 +43,23 @@ def sparse_start(orders: pd.DataFrame, assets: pd.DataFrame, since: float) -> st
     return words
 
 
+def sparse_end(orders: pd.DataFrame) -> str | None:
+    """Say so if the log all but stops well before its last order."""
+    days = np.unique(orders["day"])
+    ends, later = days[len(days) // 2 : -1], np.arange(len(days) - 1 - len(days) // 2, 0, -1)
+    expected = (days[-1] - ends) * (len(days) - later - 1) / (ends - days[0]).clip(min=1)
+    is_sparse = (expected > 2 * _MISSED) & (later < _SPARSE / 4 * expected)
+    if not is_sparse.any():
+        return None
+    surprise = expected - later * (1 + np.log(expected / later))  # half a Poisson deviance
+    at = np.argmax(is_sparse * surprise)
+    return (
+        f"the log all but stops on {said(ends[at])}: after that it has orders on {later[at]:,} days, "
+        f"where {expected[at]:,.0f} would be usual. Assets would seem sounder than they are, or to "
+        f'have left. If it is incomplete, give as_of="{date_of(ends[at]):%Y-%m-%d}".'
+    )
+
+
 def in_service(
     assets: pd.DataFrame,
     orders: pd.DataFrame,
@@ -61,7 +78,9 @@ def in_service(
         first, last, count = (
             x.reindex(assets.index) for x in (days.min(), days.max(), days.size())
         )
-        silence = (_MISSED * (last - first) / (count - 1)).where(count > _MISSED)
+        longest = days.agg(lambda x: np.diff(np.sort(x)).max(initial=0)).reindex(assets.index)
+        silence = np.maximum(_MISSED * (last - first) / (count - 1), 2 * longest)
+        silence = silence.where(count > _MISSED)
         came, went = first - since > silence, (as_of - last > silence) & assets["retired"].isna()
         begins, ends, left = begins.mask(came, first), ends.mask(went, last), left | went
         tell(

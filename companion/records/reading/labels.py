@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import listed
+from companion.records.reading.codes import words_of
 from companion.records.reading.decoding import CODE_PAGES, is_certain, is_garbled
 from companion.records.reading.numerals import is_number, read_numerals
 from companion.records.reading.table import Table
@@ -71,3 +72,14 @@ def warn_of_near_twins(table: Table, column: str, names: Iterable[str], things: 
 def _key(name: str) -> str:
     key = "".join(unicodedata.normalize("NFKC", name).casefold().split())
     return (key.rstrip("0") if "." in key and is_number(key) else key).rstrip(".")
+
+
+def keys_of(cells: pd.Series) -> np.ndarray:
+    """Give a name one spelling, whatever its case, spacing, leading zeros or last ".0"."""
+    return words_of(words_of(cells).str.replace(" ", "")).to_numpy(object)
+
+
+def spelled_alike(cells: pd.Series) -> np.ndarray:
+    """Give names that differ only in spelling the first one's. A missing name is empty."""
+    names = cells.astype(object).where(cells.notna(), "").astype(str).str.strip()
+    return names.groupby(keys_of(cells)).transform("first").to_numpy(object)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import DataError
+from companion.records.reading.dates import is_date
 from companion.records.reading.table import Table
 
 _MARKS = {".": "point", ",": "comma"}
@@ -38,8 +39,11 @@ def read_numbers(table: Table, column: str, *, empty: float | None = None) -> np
             values[cells.isin([np.inf, "inf", "Inf"])] = np.inf
     if empty is not None:
         values[cells.isna()] = empty
+    is_bad = ~np.isfinite(values) & (values != empty)
+    if is_bad.mean() > 0.5 and all(map(is_date, cells[is_bad].head(5))):
+        table.ask(is_bad, column, "this is a date, where a number is needed.")
     table.refuse(
-        ~np.isfinite(values) & (values != empty),
+        is_bad,
         column,
         "this is not a finite number. Write digits with no unit, and with the same decimal "
         "mark throughout" + (f' (decimal="{table.decimal}" was given).' if table.decimal else "."),
