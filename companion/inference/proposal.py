@@ -50,21 +50,21 @@ class Proposal:
         proposal = cls(target.log_density, bells, np.full(len(bells), 1 / len(bells)))
         if len(bells) > 1:
             proposal, rounds = proposal._widened(1.0), _ROUNDS  # the new bells settle along ridges
-        elif (proposal := proposal._refitted(rng)).evenness > _EVEN:
+        elif (proposal := proposal.refitted(rng)).evenness > _EVEN:
             return proposal
         else:  # Few failures and several effects make a funnel, which narrows with the spread.
             (bell,), rounds = proposal.bells, 2 * _ROUNDS
             bells = [Approximation(bell.centre, width * bell.root) for width in _FUNNEL]
             proposal = cls(target.log_density, bells, np.full(len(bells), 1 / len(bells)))
         for _ in range(rounds):
-            proposal = proposal._refitted(rng)
-        return proposal._patched(rng, np.empty((0, len(target.starts[0]))))
+            proposal = proposal.refitted(rng)
+        return proposal.patched(rng, np.empty((0, len(target.starts[0]))))
 
     def mended(self, rng: np.random.Generator, stuck: np.ndarray) -> Self:
         """Add bells if any of these points, where chains stayed long, is proposed too rarely."""
         if not len(stuck) or self.guarded().log_weights(stuck).max() < self.log_evidence + _STICKY:
             return self
-        return self._patched(rng, stuck)
+        return self.patched(rng, stuck)
 
     def guarded(self) -> Self:
         """Return what a chain proposes from. A single bell that fits well needs no guard."""
@@ -107,7 +107,7 @@ class Proposal:
         shares = np.append(self.shares, odds * self.shares) / (1 + odds)
         return replace(self, bells=[*self.bells, *twins], shares=shares)
 
-    def _patched(self, rng: np.random.Generator, suspects: np.ndarray) -> Self:
+    def patched(self, rng: np.random.Generator, suspects: np.ndarray) -> Self:
         """Put bells where proposals are far too rare, as on a narrow spur, if anywhere."""
         proposal = self
         for _ in range(_MOST_PATCHES):
@@ -118,10 +118,10 @@ class Proposal:
             bell = Approximation.at_mode(self.log_density, points[logs.argmax()], climb=False)
             shares = np.append(0.9 * proposal.shares, 0.1)
             proposal = replace(proposal, bells=[*proposal.bells, bell], shares=shares)
-            proposal = proposal._refitted(rng)
+            proposal = proposal.refitted(rng)
         return proposal
 
-    def _refitted(self, rng: np.random.Generator) -> Self:
+    def refitted(self, rng: np.random.Generator) -> Self:
         """Take a step of expectation–maximisation."""
         _, points = self.draw(rng, _POINTS_PER_BELL * len(self.bells))
         logs, parts = self.log_weights(points), self._log_parts(points)
