@@ -20,7 +20,7 @@ def lives():
 
 def counts():
     rows = {"unit": np.arange(1000), "start": np.arange(1000), "count": 1}
-    return cp.read_counts(pd.DataFrame(rows).eval("stop = start + 1"))
+    return cp.read_counts(pd.DataFrame(rows).eval("stop = start + 1"), failures_at="between")
 
 
 def use_small_blocks(monkeypatch):

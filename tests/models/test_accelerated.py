@@ -46,7 +46,7 @@ def quadrature(family):
         with np.errstate(all="ignore"):
             beyond = 0 if np.isnan(upper) else life.sf(upper)
             chance = life.pdf(time) if time == upper else life.sf(time) - beyond
-            density *= np.nan_to_num(chance / life.sf(entry)) ** n
+            density *= np.nan_to_num(chance / life.sf(entry), posinf=0) ** n
     evidence = density.sum() * np.prod([axis[1] - axis[0] for axis in axes])
     return {"location": location, "effects": effect, "spread": spread}, density, evidence
 
