@@ -123,3 +123,10 @@ def test_default_priors_do_not_depend_on_the_units(seed):
 def test_an_unknown_family_is_refused():
     with pytest.raises(ValueError, match="lognormal"):
         cp.AcceleratedLife("normal")
+
+
+def test_taking_the_rows_in_pieces_changes_nothing(seed, monkeypatch):
+    fit = cp.AcceleratedLife("lognormal", **PRIORS).fit(read(), seed=seed)
+    whole = cp.dic(fit).dic.value
+    monkeypatch.setattr("companion.models.parametric.lives._ROWS", 3)
+    assert cp.dic(fit).dic.value == pytest.approx(whole)

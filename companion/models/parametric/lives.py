@@ -10,6 +10,7 @@ import pandas as pd
 from companion.records.lifetimes import Lifetimes
 
 _CELLS = 30_000  # draws × rows at a time, which stay in the processor's cache
+_ROWS = 2000  # at a time, so that several draws share the work of picking rows out
 
 
 class Form(NamedTuple):
@@ -102,6 +103,11 @@ def log_likelihoods(form: Form, parameters: np.ndarray, spans: Spans) -> np.ndar
 
 def log_likelihood(form: Form, parameters: np.ndarray, spans: Spans) -> np.ndarray:
     """Add those up over all the lives."""
+    if len(spans.time) > _ROWS and not spans.steps:
+        columns = spans.entry, spans.time, spans.upper, spans.count, spans.design
+        pieces = (np.array_split(x, 1 + len(spans.time) // _ROWS) for x in columns)
+        sums = [log_likelihood(form, parameters, Spans(*x)) for x in zip(*pieces, strict=True)]
+        return np.sum(sums, axis=0)
     size = max(1, _CELLS // len(spans.time))
     blocks = (parameters[first : first + size] for first in range(0, len(parameters), size))
     return np.concatenate([log_likelihoods(form, block, spans).sum(axis=1) for block in blocks])
