@@ -17,6 +17,7 @@ parts:
   - caption: What the posterior adds
     chapters:
       - file: whole-posterior
+      - file: unknown-form
       - file: posterior-worth
   - caption: Guides
     chapters:

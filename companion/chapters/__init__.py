@@ -13,6 +13,7 @@ LESSONS = (
     "failure-and-repair",
     "prior-to-decision",
     "whole-posterior",
+    "unknown-form",
     "posterior-worth",
     "right-and-fast",
 )
