@@ -33,6 +33,7 @@ class Column:
         self.is_number = some.map(is_number).mean() > _NEARLY_ALL
         texts = some.astype(str)
         self.is_year = texts.str.fullmatch(r"(?:18|19|20)\d\d(?:\.0)?").mean() > _NEARLY_ALL
+        self.is_amount = not self.is_date and texts.str.match(r"[<>]? ?\d").mean() > _NEARLY_ALL
         is_whole = not self.is_number or texts.str.fullmatch(r"\d+(?:\.0)?").all()
         is_short = is_whole and not self.is_date and texts.str.len().median() <= 30
         self.is_code = is_short and 0 < self.distinct <= (3 if self.is_number else _MOST_CODES)
@@ -61,6 +62,7 @@ class Column:
         return self._kind() + f"; {empty:,} empty" * bool(empty) if self.distinct else "nothing"
 
     def _kind(self) -> str:
+        different = f" ({self.distinct:,} different)"
         if self.is_date:
             dates = self.dates.dropna()
             return (
@@ -73,11 +75,11 @@ class Column:
         if self.is_number:
             with suppress(DataError):
                 values = pd.Series(read_numerals(self._table(), "cells").astype(float))
-                kind = "years" if self.is_year else "numbers"
-                return f"{kind}, from {values.min():.10g} to {values.max():.10g} ({self.distinct:,} different)"
+                span = f"from {values.min():.10g} to {values.max():.10g}"
+                return f"{'years' if self.is_year else 'numbers'}, {span}{different}"
         examples = ", ".join(repr(str(x)[:30]) for x in self.counts.index[:3])
         kind = "numbers" if self.is_number else "labels" if self.is_label else "text"
-        return f"{kind}, such as {examples} ({self.distinct:,} different)"
+        return f"{kind}, such as {examples}{different}"
 
 
 def columns_of(table: Table) -> list[Column]:

@@ -26,8 +26,9 @@ def copy(chapter: str, out: Path) -> list[Path]:
             raise FileExistsError(f"{path} exists already. Move it, or choose another --out.")
     cell.source = re.sub(r"cp\.data_file\((.*)\)", r"\1", cell.source)
     opening = (
-        f"# {CHAPTERS.get(chapter, chapter.capitalize())}\n\n{USES[chapter][1]} This notebook reads `{samples[0].name}`. For "
-        "your own records, change the file, its columns **and the costs** among the parameters."
+        f"# {CHAPTERS.get(chapter, chapter.capitalize())}\n\n{USES[chapter][1]} This notebook "
+        f"reads `{samples[0].name}`. For your own records, change the file, its columns **and the "
+        "costs** among the parameters."
     )
     notebook.cells.insert(0, nbformat.v4.new_markdown_cell(opening))
     out.mkdir(parents=True, exist_ok=True)

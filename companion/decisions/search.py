@@ -109,10 +109,21 @@ def _minimise(cost: Cost, grid: np.ndarray) -> float:
             around = [max(at - 1, 0), at, min(at + 1, len(trials) - 1)]
             (low, time, high), value = trials[around], costs[0, at]
             if costs[0, around].max() < value + _SETTLED * error_of(costs[:, at]):
+                time, value = _vertex(cost, trials[around], costs[0, around])
                 break
         if value < least:
             best, least = float(time), value
     return best
+
+
+def _vertex(cost: Cost, times: np.ndarray, values: np.ndarray) -> tuple[float, float]:
+    """Try the lowest point of the parabola through a dip's three, which one more cost settles."""
+    if values[0] > values[1] < values[2]:
+        falls, rises = np.diff(values) / np.diff(times)
+        time = (times[0] + times[1] + (times[2] - times[0]) * falls / (falls - rises)) / 2
+        if (value := cost(np.array([time]))[0, 0]) < values[1]:
+            return time, value
+    return times[1], values[1]
 
 
 def _in_blocks(cost: Cost, times: np.ndarray) -> np.ndarray:

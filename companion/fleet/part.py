@@ -56,8 +56,8 @@ class PartPlan:
 
         :meta private:
         """
-        now = self.upkeep.cost_now()
-        return now, now if is_unchanged(self) else self.upkeep.cost_of_plan(self.optimum)
+        now, is_same = self.upkeep.cost_now(), (self.upkeep.practice == self.optimum).all()
+        return now, now if is_same else self.upkeep.cost_of_plan(self.optimum)
 
     def __repr__(self) -> str:
         return f"PartPlan({self.upkeep.verb} at {self.optimum:.4g}, {self.fit!r})"
@@ -81,8 +81,8 @@ class PartPlan:
 
 
 def is_unchanged(part: PartPlan) -> bool:
-    """Say whether units run to failure now, and should go on so."""
-    return part.optimum == math.inf and bool(np.isinf(part.upkeep.practice).all())
+    """Say whether the plan asks nothing new of the units in service, as yet."""
+    return bool(np.allclose(*part.costs, rtol=1e-9, atol=0))
 
 
 def in_service(part: PartPlan) -> int:

@@ -1,5 +1,6 @@
 """Fit and plan every part of a fleet."""
 
+import math
 import warnings
 from collections.abc import Mapping
 from concurrent.futures import Executor
@@ -19,7 +20,7 @@ from companion.fleet.terms import PartRecords, Terms, by_part, completed
 from companion.inference.batch import fit_many
 from companion.priors import LivesBetween, Prior
 from companion.records.covariates import Covariates
-from companion.records.history import WHOLE, History
+from companion.records.history import PLANNED, WHOLE, History
 from companion.records.lifetimes import Lifetimes
 from companion.records.questions import failures_in
 
@@ -71,7 +72,7 @@ def plan_fleet(
     time_per_year : float, optional
         For a table of lives, how much a unit ages in a year. Without it, costs are per unit of age.
     draws, seed, executor : optional
-        As in :func:`fit_many`. By default there are 1000 draws, or 250 for thousands of repaired assets.
+        As in :func:`fit_many`. There are 1000 draws, or 250 for thousands of repaired assets.
 
     Returns
     -------
@@ -110,7 +111,10 @@ def plan_fleet(
             source = parts[name]
             practice = _practice(source, kind, terms[name].current)
             upkeep = kind(fit, source, _in_service(source, kind), terms[name], plan_on, practice)
-            plans[name] = PartPlan(upkeep, (*notes[name], *upkeep.plan.notes))
+            part = PartPlan(upkeep, tuple(notes[name]))
+            if kind is not Minimal or part.optimum < math.inf:  # or they are of an endless life
+                part = PartPlan(upkeep, (*part.notes, *upkeep.plan.notes))
+            plans[name] = part
     skipped |= {name: f"The fit failed: {error}" for name, error in fits.errors.items()}
     if not plans:
         reasons = " ".join(
@@ -188,6 +192,11 @@ def _prepared(
             f"An asset has {failures / len(records.units):,.0f} failures on average, and each is "
             'taken to fit a new part. If it is only mended, give repair="partial".'
         )
+    if kind is Minimal and isinstance(records, History) and (records.ended == PLANNED).any():
+        notes.append(
+            "Each planned work in the log is taken to make the asset as new. If it is only a "
+            'service, give repair="partial".'
+        )
     try:
         fitted.covariates.check_separable(fitted.source)
     except DataError:
@@ -198,7 +207,7 @@ def _prepared(
 
 def _too_few(failures: str) -> str:
     return (
-        f"Too little data: a plan needs {FEWEST_FAILURES} failures, and there are {failures}. "
+        f"Too little data: a plan needs {FEWEST_FAILURES} failures, and the records have {failures}. "
         "Wait for more, or state what you know of its shape or its lives."
     )
 

@@ -75,7 +75,7 @@ class Upkeep(ABC):
 
     def cost_of_plan(self, optimum: float) -> np.ndarray:
         """Price the plan, in which each unit has its own age."""
-        each = some(self.plan.basis.policy.cost_of(optimum))
+        each = self._costs(np.array([optimum]))[:, 0]
         return each * (self._weights / self.wear.allowance).sum()
 
     def cost_now(self) -> np.ndarray:
@@ -91,7 +91,7 @@ class Upkeep(ABC):
         total = 0.0
         for pace, share in zip(*np.unique(paces, return_counts=True), strict=True):
             lengths = copies * self._lengths(pace * ages)
-            costs = some(self.plan.basis.policy.costs(pace * ages))
+            costs = self._costs(pace * ages)
             total += share / _KINDS * (lengths * costs).sum(axis=1) / lengths.sum(axis=1)
         return total * (self._weights / self.wear.allowance).sum()
 
@@ -102,6 +102,9 @@ class Upkeep(ABC):
     def prices(self) -> np.ndarray:
         """Return the cost of planned work on each unit."""
         return np.full(len(self.units), float(self.terms.planned_cost))
+
+    def _costs(self, ages: np.ndarray) -> np.ndarray:
+        return some(self.plan.basis.policy.costs(ages))
 
     def _lengths(self, ages: np.ndarray) -> np.ndarray:
         return np.minimum(ages, 1e100)[None]
@@ -152,6 +155,13 @@ class Replaced(Upkeep):
         return Wear(
             self._row("age"), np.exp(-stretch), np.ones((1, 1)), np.exp(stretch.mean(axis=0))
         )
+
+    def _costs(self, ages: np.ndarray) -> np.ndarray:
+        """A long tail makes running to failure cheap only after ages. So it gets no such credit."""
+        near = np.array([3 * self.fit.records.observed_until])
+        failed = -np.expm1(-some(self.forecast.quiet().cumulative_hazard(near)))
+        costs, soon = super()._costs(ages), self.terms.failure_cost * failed / self._lengths(near)
+        return np.where(np.isinf(ages), np.maximum(costs, soon), costs)
 
     def _lengths(self, ages: np.ndarray) -> np.ndarray:
         service = time_in_service(self.forecast.quiet())

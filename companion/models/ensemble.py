@@ -1,7 +1,7 @@
 """An average over forms of life, for those who do not know the form."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -29,6 +29,7 @@ _FORMS = {
     "weak and strong": (forms.WeakAndStrong, 1 / 6),
 }
 _MOST_SHAPES = 4
+_TIED = 10  # failures at one age
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -52,7 +53,8 @@ class Ensemble(HazardModel[Lifetimes]):
     -----
     ``fit.posterior`` has ``form``, which is 1 at each draw's ``family`` and 0 at the others, so its
     mean gives their chances. It also has ``shape``, ``effects`` (if there are covariates),
-    ``location``, and a form's further parameters in ``others``.
+    ``location``, and a form's further parameters in ``others``. Where ten failures share an age,
+    the ages are taken to be rounded.
 
     Examples
     --------
@@ -106,8 +108,9 @@ class Ensemble(HazardModel[Lifetimes]):
         }
 
     def _problems(self, records: Lifetimes) -> list[Problem]:
+        lives, log_widths = _as_rounded(records)
         return [
-            member.problem(records)._replace(log_weight=math.log(_FORMS[name][1]))
+            member.problem(lives)._replace(log_weight=math.log(_FORMS[name][1]) - log_widths)
             for name, member in self._members().items()
         ]
 
@@ -121,3 +124,16 @@ class Ensemble(HazardModel[Lifetimes]):
             for name, rows in zip(draws.posterior["family"].values.tolist(), has_form, strict=True)
             if rows.any()
         }
+
+
+def _as_rounded(lives: Lifetimes) -> tuple[Lifetimes, float]:
+    """Widen tied ages into windows, on which no form can put a spike. Add their log widths."""
+    is_exact = lives.time == lives.time_upper
+    ages, which = np.unique(lives.time[is_exact], return_inverse=True)
+    ties = np.bincount(which, lives.count[is_exact])
+    if len(ages) < 2 or ties.max() < _TIED:
+        return lives, 0.0
+    half = np.partition(np.abs(ages - ages[ties.argmax()]), 1)[1] / 2 * is_exact
+    lower, upper = np.maximum(lives.time - half, lives.entry), lives.time_upper + half
+    log_widths = lives.count[is_exact] @ np.log((upper - lower)[is_exact])
+    return replace(lives, time=lower, time_upper=upper), float(log_widths)

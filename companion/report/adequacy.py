@@ -17,7 +17,6 @@ from companion.records.history import History
 from companion.records.inspections import Inspections
 from companion.records.lifetimes import Lifetimes
 from companion.records.questions import failures_in
-from companion.words import number
 
 _BANDS = 6
 _ERRORS = 3.5  # with six bands, a right model is flagged about three times in a thousand
@@ -61,8 +60,10 @@ def _of_failures(fit: Fit) -> list[Finding]:
     if isinstance(records, History):
         return [_of_gaps(fit)]
     ages = (records.time_upper if is_lives else records.stop)[failures > 0]
-    levels = np.linspace(0, 1, 1 + np.clip(total // _FEW, 2, _BANDS))[1:-1]
-    inner = np.quantile(ages, levels, weights=failures[failures > 0], method="inverted_cdf")
+    is_exact = (
+        (records.time == records.time_upper)[failures > 0].all() if is_lives else records.exact
+    )
+    inner = _inner_edges(ages, failures[failures > 0], is_exact)
     edges = np.unique([records.observed_from, *inner, records.observed_until])
     hazard, up_to = _hazard(fit, is_lives), _lives_up_to if is_lives else _counts_up_to
     seen, expected = np.diff([up_to(records, hazard, edge) for edge in edges], axis=0).swapaxes(
@@ -75,12 +76,22 @@ def _of_failures(fit: Fit) -> list[Finding]:
     return [_verdict(seen.sum(axis=1), expected.sum(axis=1), spread, edges, "age")]
 
 
+def _inner_edges(ages: np.ndarray, failures: np.ndarray, is_exact: bool) -> np.ndarray:
+    """Share the failures out evenly. Exact ages may be rounded, so their edges fall between two."""
+    levels = np.linspace(0, 1, 1 + np.clip(failures.sum() // _FEW, 2, _BANDS))[1:-1]
+    edges, distinct = (
+        np.quantile(ages, levels, weights=failures, method="inverted_cdf"),
+        np.unique(ages),
+    )
+    following = distinct[(distinct.searchsorted(edges) + 1).clip(max=len(distinct) - 1)]
+    return (edges + following) / 2 if is_exact else edges
+
+
 def _of_gaps(fit: Fit) -> Finding:
     """Do the same by the time since an asset's last work, which a virtual age must get right."""
     works, parameters = Works.of(fit.records), parameters_of(draws_of(fit).thinned(10))
-    gaps = works.span[works.failures > 0]
-    levels = np.linspace(0, 1, 1 + np.clip(len(gaps) // _FEW, 2, _BANDS))[1:-1]
-    edges = np.unique([0, *np.quantile(gaps, levels, method="inverted_cdf"), works.span.max()])
+    inner = _inner_edges(works.span[works.failures > 0], works.failures[works.failures > 0], True)
+    edges = np.unique([0, *inner, works.span.max()])
     seen = np.diff([works.failures @ (works.span <= edge) * bool(edge) for edge in edges])
     expected = np.diff([works.expected_failures(parameters, edge).mean() for edge in edges])
     return _verdict(seen, expected, expected, edges, "time since the last work")
@@ -98,8 +109,8 @@ def _verdict(
         )
     worst = np.argmax(off * gap / np.sqrt(np.maximum(spread, seen).clip(min=1)))
     text = (
-        f"The model does not match the records. From {clock} {number(edges[worst], 4)} to "
-        f"{number(edges[worst + 1], 4)} it expects {expected[worst]:,.0f} failures, and there were "
+        f"The model does not match the records. Where the {clock} is from {edges[worst]:,.6g} to "
+        f"{edges[worst + 1]:,.6g}, it expects {expected[worst]:,.0f} failures, and there were "
         f"{seen[worst]:,.0f}. Try a model with another form before you rely on the plan."
     )
     return Finding(False, text)

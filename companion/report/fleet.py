@@ -15,14 +15,17 @@ from companion.fleet.plan import FleetPlan
 from companion.fleet.repairs import Minimal
 from companion.records.history import WHOLE, History
 from companion.records.orders.files import said
+from companion.records.reading.dates import in_words
 from companion.report import fleet_parts, knowledge
 from companion.report.adequacy import Finding, findings
 from companion.report.outlook import outlook_table
 from companion.report.output import advice, chance, escaped, is_simulating, say, table
+from companion.report.page import names
 from companion.report.slider import slider
 from companion.words import number, plural, ranged
 
 _FACTORS = 2 ** (np.arange(-6, 7) / 2)
+_YEAR = 365.25
 _LINES = 15  # of the work list
 _REGULAR = 1.5  # the upper quartile over the lower, of a practice that goes by age
 
@@ -42,21 +45,21 @@ class FleetReport:
         fleet, rows = self.fleet, {}
         for name, row in fleet.summary().iterrows():
             part = fleet.parts[name]
-            sure = f"{chance(row['chance_saves'])} that it saves; " * (not is_unchanged(part))
+            saves = "no change" if is_unchanged(part) else chance(row["chance_saves"])
             rows[escaped(name)] = {
                 "Recommendation": f"**{escaped(self._advice(part, part.optimum))}**",
                 "Now": escaped(self._practice(part)),
                 f"{self._cost} now": number(row["cost_now"]),
                 "Under the plan (90%)": ranged(*row[["cost", "cost_lower", "cost_upper"]]),
-                "How sure": f"{sure}{chance(row['chance_near_best'])} within 5% of the best",
+                "Chance that it saves": saves,
+                "Chance that it is near the best": chance(row["chance_near_best"]),
             }
-        for name in fleet.skipped:
-            rows[escaped(name)] = dict.fromkeys(next(iter(rows.values())), "")
-            rows[escaped(name)]["Recommendation"] = "**No plan**: see below"
         say(f"**The answer{' on simulated data' * is_simulating()}: {self._gist()}")
         table(pd.DataFrame.from_dict(rows, "index").rename_axis("Part"))
-        for name, why in fleet.skipped.items():
-            say(f"> {escaped(name)}. {advice(why)}")
+        say("*Near the best* is within 5% of the least cost that knowing the truth would allow.")
+        for why in dict.fromkeys(fleet.skipped.values()):
+            named = names(x for x in fleet.skipped if fleet.skipped[x] == why)
+            say(f"> **No plan for {escaped(named)}.** {advice(why)}")
 
     def _gist(self) -> str:
         parts = [x for x in self.fleet.parts.values() if in_service(x)]
@@ -66,20 +69,23 @@ class FleetReport:
         now, planned = np.sum([x.costs for x in parts], axis=0) * (self.fleet.year or 1)
         per = "a year" if self.fleet.year else f"per {escaped(self.time_unit)}"
         if all(map(is_unchanged, parts)):
-            cost = ranged(now.mean(), *central(now))
-            return f"keep running to failure.** No planned work pays. Expect {cost} {per}.{idle}"
+            cost = f"{ranged(now.mean(), *central(now))} {per}"
+            return f"carry on as now.** No change pays yet. Expect a cost of {cost}.{idle}"
         change, (lower, upper) = (now - planned).mean(), central(now - planned)
         return (
-            f"the plan {'saves' if change >= 0 else 'adds'} about {number(abs(change), 2)} {per}**, "
-            f"of the {number(now.mean())} that today's practice costs. The saving's 90% interval is "
-            f"{number(lower, 2)} to {number(upper, 2)}.{idle}"
+            f"the plan {'saves' if change >= 0 else 'adds'} about {number(abs(change), 2)} "
+            f"{per}**, of the {number(now.mean())} that today's practice costs. The saving's 90% "
+            f"interval is {number(lower)} to {number(upper)}.{idle}"
         )
 
     def _advice(self, part: PartPlan, optimum: float) -> str:
         if optimum == math.inf:
             return "Repair as needed" if part.upkeep.repaired else "Run to failure"
         when = "every" if part.upkeep.verb == "service" else "at"
-        return f"{part.upkeep.verb.capitalize()} {when} {number(optimum)} {plural(self.time_unit)}"
+        age = f"{number(optimum)} {plural(self.time_unit)}"
+        if self.time_unit == "day" and optimum > 3 * _YEAR:
+            age += f" ({number(optimum / _YEAR, 2 + (optimum > 100 * _YEAR))} years)"
+        return f"{part.upkeep.verb.capitalize()} {when} {age}"
 
     def _practice(self, part: PartPlan) -> str:
         lower, middle, upper = np.quantile(part.upkeep.practice, [0.25, 0.5, 0.75], method="lower")
@@ -94,7 +100,8 @@ class FleetReport:
         parts, views = self.fleet.parts, {}
         moved = {name: self.fleet.by_failure_cost(name, _FACTORS) for name in parts}
         for at, factor in enumerate(_FACTORS):
-            views[f"A failure costs {factor:.3g} times what was assumed"] = pd.DataFrame(
+            times = f"{factor:.3g} times " * bool(factor != 1)
+            views[f"If a failure costs {times}what was assumed"] = pd.DataFrame(
                 {
                     "Part": name,
                     "A failure costs": number(rows.index[at]),
@@ -122,10 +129,10 @@ class FleetReport:
         cases = {
             "no plan": work["chance"].isna(),
             "do now": work["do_now"] > 0,
-            "due, but over budget": is_due,
-            "wait until due": work["due"] < math.inf,
+            "over budget": is_due,
+            "not yet due": work["due"] < math.inf,
         }
-        return work.assign(advice=np.select(list(cases.values()), list(cases), "run to failure"))
+        return work.assign(advice=np.select(list(cases.values()), list(cases), "no planned work"))
 
     def about_work(self) -> list[str]:
         """Say what the work list's numbers are measured in."""
@@ -144,15 +151,15 @@ class FleetReport:
             return
         due = work[work["due"] < self.fleet.period(self.period)]
         words = (
-            f"Of the {work['count'].sum():,} units in service, {due['count'].sum():,} fall due by "
-            f"its end, and {work['count'][work['overdue']].sum():,} of those are overdue already."
+            f"Units in service: {work['count'].sum():,}. Due by the period's end: "
+            f"{due['count'].sum():,}, with {work['count'][work['overdue']].sum():,} overdue."
         )
         if len(due):
             words += f" Doing them costs {number(due['count'] @ due['price'])}."
         if len(due) and self.budget is not None:
             words += (
-                f" A budget of {self.budget:,.12g} covers the {due['do_now'].sum():,} that are worth "
-                f"most for their price, and saves {number(due['do_now'] @ due['worth'])} of the "
+                f" A budget of {self.budget:,.12g} covers {due['do_now'].sum():,}, chosen as worth "
+                f"most for their price. That saves {number(due['do_now'] @ due['worth'])} of the "
                 f"{number(due['count'] @ due['worth'])} that waiting a period would lose."
             )
         top = work.head(_LINES)
@@ -161,20 +168,21 @@ class FleetReport:
             when = top["due_date"].dt.strftime("%Y-%m-%d").fillna("∞")
         copies = top["count"].map(lambda x: f" (× {x:,})" * (x > 1))
         shown = {
-            "Asset": top["asset"].map(escaped) + copies,
+            "Asset": top["asset"].map(escaped).astype(str) + copies,
             "Part": top["part"].map(escaped),
             "Age": np.where(top["age_known"], "", "≥ ") + top["age"].map(number),
-            "Due": when.replace("∞", "never") + np.where(top["overdue"], ", overdue", ""),
+            "Due": when.replace("∞", "never"),
             "Chance of failing": top["chance"].map(lambda x: f"{x:.1%}".replace("nan%", "–")),
             "Acting now is worth": top["worth"].map(number),
-            "Advice": top["advice"],
+            "Advice": np.where(top["overdue"], "overdue: ", "") + top["advice"],
         }
         say(f"{escaped(' '.join(self.about_work()[:2]))} {words}")
         table(pd.DataFrame(shown).drop(columns=["Part"] * (set(work["part"]) == {WHOLE})))
-        say(f"""
-        Those are the first {len(top)} of {len(work):,} lines. Units on which acting now is worth
-        nothing follow in order of the expected cost of their failures.
-        """)
+        if len(top) < len(work):
+            say(f"""
+            Those are the first {len(top)} of {len(work):,} lines. Units on which acting now is
+            worth nothing follow in order of the expected cost of their failures.
+            """)
 
     def outlook(self) -> None:
         """Show the failures, spares and spending to expect."""
@@ -210,14 +218,14 @@ class FleetReport:
         if test.retired:
             retired = f" The forecast keeps {test.retired:,} units that left service meanwhile."
         say(f"""
-        We fitted the orders up to {test.until.day} {test.until:%B %Y} alone, and forecast the failures
-        of the units then in service, under the practice of the time. In {len(periods) - _misses(test)} of
-        {len(periods)} periods, what happened lies within the 90% interval.{retired}
+        We fitted the orders up to {in_words(test.until)} alone, and forecast the failures of the
+        units then in service, under the practice of the time. What happened lies within the 90%
+        interval in {len(periods) - _misses(test)} of {len(periods)} periods.{retired}
         """)
         ends = periods[["mean", "lower", "upper"]].to_numpy()
         forecast = [f"{number(mean)} ({lower:,.0f} to {upper:,.0f})" for mean, lower, upper in ends]
         table(pd.DataFrame({"Forecast": forecast, "Seen": periods["seen"]}).rename_axis("Up to"))
-        if not test.rankings.empty:
+        if not test.rankings.empty and len(self.work) >= 10:
             say("The share of those failures in the top tenth of the units. Chance would give 10%.")
             shares = test.rankings.map("{:.0%}".format).rename(columns=str.capitalize)
             table(shares.rename_axis("Ordered by"))
@@ -251,7 +259,7 @@ class FleetReport:
         for name, part in self.fleet.parts.items():
             fleet_parts.describe(name, part, self.fleet.failures[name], self.time_unit)
         if any(isinstance(x.upkeep, Minimal) for x in self.fleet.parts.values()):
-            say("Units that get no planned work are priced at their failures of the coming year.")
+            say("A unit that is not due within a year is priced at that year's failures.")
 
     def figure(self) -> None:
         """Draw each part's fit beside its records."""

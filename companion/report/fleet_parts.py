@@ -27,10 +27,11 @@ def describe(name: str, part: PartPlan, failures: int, time_unit: str) -> None:
     is_sized = (
         isinstance(upkeep, Minimal) and isinstance(source, History) and np.ptp(source.exposure)
     )
+    title, per = f"**{escaped(name)}.** " * (name != WHOLE), " per unit of size" * bool(is_sized)
     say(f"""
-    {f"**{escaped(name)}.** " * (name != WHOLE)}Failures: {failures:,}. Units in service: {in_service(part):,}.
-    Planned work costs {number(upkeep.terms.planned_cost)}{" per unit of size" * bool(is_sized)}, and a
-    failure {number(upkeep.terms.failure_cost)}. {escaped(part.plan.explain() or _found(part))}
+    {title}Failures: {failures:,}. Units in service: {in_service(part):,}. Planned work costs
+    {number(upkeep.terms.planned_cost)}{per}, and a failure {number(upkeep.terms.failure_cost)}.
+    {escaped(part.plan.explain() or _found(part))}
     """)
     if not upkeep.repaired:
         page.lives_table(upkeep.forecast, time_unit)
@@ -58,6 +59,8 @@ def _found(part: PartPlan) -> str:
             shares = draws[f"{name}_restoration"]
             lower, upper = central(shares)
             words += f" {work} takes {shares.mean():.0%} off the age ({lower:.0%} to {upper:.0%})."
+        if shape.mean() < 1:
+            words += " With a shape below 1, that means more failures just after work, not fewer."
     elif (shape < 1).mean() > 0.95:
         words += (
             " If the worst units have been replaced, that alone can make the old ones look sound."
