@@ -22,6 +22,7 @@ dependencies:
   - tqdm>=4.66
   - typing-extensions>=4.12
   - xarray>=2024.11
+  - xlsxwriter>=3.2
   - pip
   - pip:
       - arviz>=0.23

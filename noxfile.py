@@ -50,7 +50,12 @@ def site(session: nox.Session) -> None:
     if not shutil.which("chromium"):
         session.run("playwright", "install", "--only-shell", "chromium")
     _build_site(session)
-    session.run("pytest", "tests/site", env={"BOOK_IS_BUILT": "1"})
+    session.run(
+        "pytest",
+        "tests/site",
+        "tests/command/test_fleet_run.py::test_the_page_in_chromium",
+        env={"BOOK_IS_BUILT": "1"},
+    )
 
 
 @nox.session
@@ -136,7 +141,7 @@ def wheels(session: nox.Session) -> None:
 @nox.session
 def benchmark(session: nox.Session) -> None:
     """Measure and store all parts, or those named after --, such as peers or waiting."""
-    parts = ["peers", "waiting", "scale", "papers", "pump_timings"]
+    parts = ["peers", "waiting", "reports", "scale", "papers", "pump_timings"]
     if unknown := set(session.posargs) - set(parts):
         session.error(f"There is no part {', '.join(sorted(unknown))}. Choose from {parts}.")
     _install(session)
@@ -172,7 +177,7 @@ def calibrate(session: nox.Session) -> None:
 def worth(session: nox.Session) -> None:
     """Plan for many simulated fleets, by our method and by plug-in, and store the plans."""
     _install(session)
-    session.run("python", "-m", "studies.worth")
+    session.run("python", "-m", "studies.worth", *session.posargs)
 
 
 @nox.session

@@ -71,7 +71,7 @@ further = (
 read = cp.read_work_orders if "date" in columns else cp.read_lifetimes
 records = read(data, **columns)
 
-# %%
+# %% tags=["fit"]
 fleet = cp.plan_fleet(
     records, planned_cost, failure_cost, repair=repair, seed=seed, **further
 )

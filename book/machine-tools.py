@@ -29,6 +29,7 @@ max_failure_probability = None
 discount_rate = 0  # per year
 time_per_year = None
 period = None  # of the outlook
+shape_between = lives_between = None  # ranges, from what you know
 
 # %% tags=["parameters"]
 data = cp.data_file("machine_tools.csv")
@@ -44,13 +45,17 @@ failure_cost = 200
 draws = 1000
 seed = 1
 file_options = {}  # for the reader, such as {"sheet": "2024"}
+knowledge = {}  # for the model, such as {"shape": cp.between(2, 4)}
 aims = {}  # for the decision, such as {"plan_on": cp.TailMean(0.9)}
 
 # %% tags=["remove-cell"]
+from companion.priors import stated
+from companion.report import knowledge as known
 from companion.report import outlook, page
 from companion.report.page import number, say, show
 
 page.simulating(simulated)
+knowledge = stated(shape_between, lives_between) | knowledge
 aims = (
     outlook.aims(
         tail_mean, max_failure_probability, discount_rate, time_per_year
@@ -73,10 +78,13 @@ lives = cp.read_lifetimes(
     **file_options,
 )
 
-# %%
-fit = cp.WeibullPH(frailty).fit(lives, draws=draws, seed=seed)
+# %% tags=["fit"]
+fit = cp.WeibullPH(frailty, **knowledge).fit(lives, draws=draws, seed=seed)
 new_unit = fit.forecast(covariates=setting)
 plan = cp.age_replacement(new_unit, planned_cost, failure_cost, **aims)
+
+# %% tags=["remove-cell"]
+known.warn_of(fit)
 
 # %% tags=["book"]
 plan
@@ -179,22 +187,43 @@ fit
 # %% tags=["remove-cell"]
 page.summary(fit)
 
-# %%
+# %% tags=["remove-input", "lives"]
+shape = fit.posterior["shape"]
+say(f"""
+The probability of wear, a shape above 1, is {page.chance((shape > 1).mean())}. For the unit planned for,
+here are the ages by which 10%, 50% and 63% have failed, and the mean life.
+""")
+page.lives_table(new_unit, time_unit)
+known.state_change(
+    fit,
+    setting,
+    lambda each: (
+        cp.age_replacement(
+            each.forecast(covariates=setting),
+            planned_cost,
+            failure_cost,
+            **aims,
+        ).optimum
+    ),
+    time_unit,
+)
+
+# %% tags=["compare"]
 fits = {
     kind: fit
     if kind == frailty
-    else cp.WeibullPH(kind).fit(lives, draws=draws, seed=seed)
+    else cp.WeibullPH(kind, **knowledge).fit(lives, draws=draws, seed=seed)
     for kind in ["none", "gamma", "dirichlet"]
 }
 
-# %% tags=["remove-input"]
-shape, groups = fit.posterior["shape"], fits["dirichlet"].posterior["groups"]
+# %% tags=["compare", "remove-input"]
+groups = fits["dirichlet"].posterior["groups"]
 say(f"""
-The probability of wear, a shape above 1, is {page.chance((shape > 1).mean())}. Under the Dirichlet
-process, the probability that all units share one rate is {page.chance((groups == 1).mean())}.
+Under the Dirichlet process, the probability that all units share one rate is
+{page.chance((groups == 1).mean())}.
 """)
 
-# %% tags=["hide-input"]
+# %% tags=["compare", "hide-input"]
 left, right = cp.plots.panels(1, 2, height=2.8)
 cp.plots.trace(shape, left, name="Shape")
 cp.plots.groups(fits["dirichlet"], right)
@@ -213,22 +242,26 @@ show(
 page.checks(fit)
 
 # %% tags=["hide-input", "checks"]
+left, right = cp.plots.panels(1, 2, height=3.3)
+cp.plots.survival_check(fit, left, time_unit=time_unit)
+cp.plots.probability(fit, right, time_unit=time_unit)
 show(
-    cp.plots.survival_check(fit, time_unit=time_unit),
-    "The fitted survival of units with the records' mix of covariates, and the Kaplan–Meier curve.",
-    "A stepped survival curve from the records, drawn over a smooth fitted curve and its band.",
+    left,
+    """The fit for units with the records' mix of covariates. Left: beside the Kaplan–Meier curve.
+    Right: the same on Weibull paper, which shows the early failures better.""",
+    "Twice, the records are drawn over a smooth fitted curve and its band: as steps, and as dots.",
 )
 
-# %% [markdown]
+# %% [markdown] tags=["compare"]
 # Is the frailty needed? The score (elpd) says how well each unit is predicted from all the others, and
 # higher is better. The gap to the best model comes with its standard error. DIC scores a
 # repeat of the *same* units, and lower is better: it is the mean *deviance* (−2 × the log likelihood)
 # plus a penalty, the effective number of parameters.
 
-# %%
+# %% tags=["compare"]
 comparison = cp.compare(fits)
 
-# %% tags=["remove-input"]
+# %% tags=["compare", "remove-input"]
 page.comparison(comparison)
 
 # %% [markdown]
@@ -244,7 +277,7 @@ page.comparison(comparison)
 # them, so their spread of rates goes inside $S$. The truth about the fleet is *unknown*, but it is
 # the same in every cycle, so we compute $C$ for each posterior draw and average afterwards.
 
-# %%
+# %% tags=["compare"]
 plans = {
     kind: cp.age_replacement(
         each.forecast(covariates=setting), planned_cost, failure_cost, **aims
@@ -252,7 +285,7 @@ plans = {
     for kind, each in fits.items()
 }
 
-# %% tags=["hide-input"]
+# %% tags=["compare", "hide-input"]
 show(
     page.cost_curves(plans, time_unit),
     """The expected cost of each replacement age, under each frailty. Dots mark the best ages, and

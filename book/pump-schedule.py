@@ -73,7 +73,7 @@ lives = cp.read_lifetimes(
     data, time=time, event=event, covariates=covariates, **file_options
 )
 
-# %%
+# %% tags=["fit"]
 fit = cp.MonotoneHazard(trend).fit(lives, draws=draws, seed=seed)
 forecast = fit.forecast(covariates=setting)
 costs = dict(
@@ -184,7 +184,7 @@ show(
 # If the hazard rises, equal intervals are best, and only $n$ is left to choose. The posterior mean of $H$
 # gives the least expected cost. A cautious planner may prefer a high percentile.
 
-# %%
+# %% tags=["compare"]
 plans = {
     name: cp.maintenance_schedule(
         forecast, horizon, **costs, **aims | {"plan_on": statistic}
@@ -196,7 +196,7 @@ plans = {
     }.items()
 }
 
-# %% tags=["hide-input"]
+# %% tags=["compare", "hide-input"]
 show(
     page.cost_curves(plans, time_unit),
     "The total cost of each number of maintenances, on three readings of the posterior. Rings mark the best.",

@@ -76,7 +76,7 @@ else:
         data, time=time, event=event, end=end, entry=entry, **shared
     )
 
-# %%
+# %% tags=["fit"]
 fit = cp.PowerLawProcess(frailty).fit(counts, draws=draws, seed=seed)
 block = block or counts.units.tolist()
 latest = counts.to_frame().sort_values("stop").groupby("unit").last().loc[block]
@@ -193,11 +193,11 @@ show(
     "A rising curve from the records, drawn over a fitted curve and its band.",
 )
 
-# %% [markdown]
+# %% [markdown] tags=["compare"]
 # Do the units differ by more than their covariates explain? Here the score (elpd) is for the prediction of
 # a new unit (higher is better), and DIC for a repeat of the same units (lower is better).
 
-# %%
+# %% tags=["compare"]
 fits = {
     kind: fit
     if kind == frailty
@@ -207,10 +207,10 @@ fits = {
 grouped = fits["dirichlet"]
 comparison = cp.compare(fits)
 
-# %% tags=["remove-input"]
+# %% tags=["compare", "remove-input"]
 page.comparison(comparison)
 
-# %% tags=["hide-input"]
+# %% tags=["compare", "hide-input"]
 left, right = cp.plots.panels(1, 2, height=2.8)
 cp.plots.density(grouped.posterior["concentration"], left, name="Concentration")
 cp.plots.groups(grouped, right)
@@ -220,14 +220,14 @@ show(
     "A density skewed to the right, and the probability of each number of groups.",
 )
 
-# %% tags=["hide-input"]
+# %% tags=["compare", "hide-input"]
 show(
     cp.plots.rates(grouped),
     "Each unit's log rate, less the mean of all units. Boxes hold 50% and whiskers 90%.",
     "A long row of narrow box plots around zero.",
 )
 
-# %% tags=["hide-input"]
+# %% tags=["compare", "hide-input"]
 show(
     cp.plots.clusters(grouped, cp.plots.panels(height=4.4)[0]),
     "Which units cluster together. A bright square on the diagonal is a group.",
@@ -241,13 +241,14 @@ show(
 
 # %% [markdown]
 # ## The decision
-#
+
+# %% [markdown] tags=["compare"]
 # ### Forecasts
 #
 # A known unit has its own rate. A new one could belong to any group. Pass `keeps_rate=True` to see how
 # much one new unit may differ; without it, the band is for the mean of many.
 
-# %%
+# %% tags=["compare"]
 setting = counts.covariates.raw[counts.unit == block[0]].iloc[-1].to_dict()
 forecasts = {
     f"Unit {block[0]}": fit.forecast(unit=block[0]),
@@ -255,7 +256,7 @@ forecasts = {
     "The mean of many": fit.forecast(covariates=setting),
 }
 
-# %% tags=["hide-input"]
+# %% tags=["compare", "hide-input"]
 ages = np.linspace(0, counts.observed_until, 101)
 axes = cp.plots.panels(1, 3, height=3, share_y=True)
 for ax, (name, forecast) in zip(axes, forecasts.items(), strict=True):
@@ -279,7 +280,7 @@ show(
 # It has a minimum only if the shape is above 1. Each forecast is for the unit's real size, given as
 # `exposure`. A replacement is priced by size too, so $c_P$ is that of a unit of mean size.
 
-# %% tags=["hide-input"]
+# %% tags=["compare", "hide-input"]
 plans = {
     kind: cp.block_replacement(
         [each.forecast(unit=x, exposure=sizes[x]) for x in block],

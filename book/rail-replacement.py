@@ -75,7 +75,7 @@ else:
         data, time=time, event=event, end=end, entry=entry, **shared
     )
 
-# %%
+# %% tags=["fit"]
 fit = cp.GammaProcess().fit(counts, draws=draws, seed=seed)
 group = [fit.forecast(covariates=setting) for setting in settings]
 plan = cp.block_replacement(group, planned_cost, failure_cost, **aims)
@@ -236,13 +236,13 @@ show(
     "A slightly uneven rising curve in its band, with the estimate from the records over it.",
 )
 
-# %%
+# %% tags=["compare"]
 law = cp.PowerLawProcess().fit(counts, draws=draws, seed=seed)
 frail = cp.PowerLawProcess("gamma").fit(counts, draws=draws, seed=seed)
 fits = {"gamma process": fit, "power law": law, "power law with frailty": frail}
 comparison = cp.compare(fits)
 
-# %% tags=["remove-input"]
+# %% tags=["compare", "remove-input"]
 page.comparison(comparison)
 
 # %% [markdown] tags=["paper"]
@@ -257,7 +257,7 @@ page.comparison(comparison)
 # $(m \, c_P + c_F \sum_i H_i(T)) / T$. That now has a corner at every interval end, and so many local minima. The search visits them all. If the
 # best one lies where no unit was watched, the plan says that only the prior speaks there.
 
-# %% tags=["hide-input"]
+# %% tags=["compare", "hide-input"]
 plans = {
     name: cp.block_replacement(
         [each.forecast(covariates=setting) for setting in settings],

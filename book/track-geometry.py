@@ -96,7 +96,7 @@ else:
 if "works" not in file_options:  # a log of works has a reader of its own
     runs = cp.read_inspections(data, **file_options)
 
-# %%
+# %% tags=["fit"]
 railway = cp.Railway(
     tamping_cost=tamping_cost,
     renewal_cost=renewal_cost,
@@ -248,10 +248,10 @@ show(
     "Wavering lines along the track, in bands, for old and for renewed track.",
 )
 
-# %% [markdown]
+# %% [markdown] tags=["compare"]
 # Which spatial structure fits best? Here the score (elpd) says how well each inspection is predicted from the others.
 
-# %%
+# %% tags=["compare"]
 numbered = pd.notna(pd.to_numeric(runs.section, errors="coerce")).all()
 kinds = ["rw1", "rw2", "none"] if numbered else ["none"]
 fits = {
@@ -262,7 +262,7 @@ fits = {
 }
 comparison = cp.compare(fits)
 
-# %% tags=["remove-input"]
+# %% tags=["compare", "remove-input"]
 page.comparison(comparison)
 
 # %% [markdown]

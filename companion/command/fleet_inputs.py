@@ -51,7 +51,7 @@ def parameters_for(data: Path | None, given: Parameters) -> Parameters:
             )
         if "cost" not in chosen["columns"] and not all(chosen[x] for x in list(_BY_PART)[:2]):
             raise ValueError(
-                "Say what the work costs: give --planned-cost and --failure-cost, a table by part as "
+                "Say what work costs: give --planned-cost and --failure-cost, a table by part as "
                 "--costs, or the orders' column of costs as --cost."
             )
         terms = {name: chosen[name] for name in ("planned_cost", "failure_cost", "current")}

@@ -11,11 +11,14 @@ import companion as cp
 from companion.chapters.sources import paper_parameters, run_cells
 from companion.checks import listed
 from companion.command import fleet_inputs, options
+from companion.inference.mixing import FEWER_DRAWS, MANY_RATES
 from companion.priors import stated
 from companion.records.base import Records, position
 from companion.records.lifetimes import check_total
 
 Parameters = dict[str, Any]
+
+_MOST_GROUPED = 300  # units under the default Dirichlet process
 
 
 def parameters_for(chapter: str, data: Path | None, given: Parameters) -> Parameters:
@@ -51,7 +54,28 @@ def parameters_for(chapter: str, data: Path | None, given: Parameters) -> Parame
         records.covariates.check_separable(records.source)
         if isinstance(records, cp.Lifetimes):
             check_total(records)
-        return chosen | _COMPLETIONS[chapter](records, chosen)
+        return chosen | _COMPLETIONS[chapter](records, chosen) | _for_size(records, chosen, given)
+
+
+def _for_size(records: Records, chosen: Parameters, given: Parameters) -> Parameters:
+    """Replace defaults that cannot serve so many units. ``notes`` says so."""
+    if "frailty" not in chosen:
+        return {}
+    changes: Parameters = {}
+    size, notes = len(records.units), []
+    if isinstance(records, cp.Lifetimes) and size == len(records):
+        size = int(records.count.sum())
+    if size > _MOST_GROUPED and "frailty" not in given:
+        is_single = isinstance(records, cp.Lifetimes) and len(records.units) == len(records)
+        changes["frailty"] = "none" if is_single else "gamma"
+        notes.append(
+            f"With {size:,} units, a search for hidden groups is slow, so this report uses "
+            f"--frailty {changes['frailty']}. To search all the same, give --frailty dirichlet."
+        )
+    if size > MANY_RATES and "draws" not in given and not isinstance(records, cp.Lifetimes):
+        changes["draws"] = FEWER_DRAWS
+        notes.append(f"To save memory, each chain keeps {FEWER_DRAWS} draws. --draws changes that.")
+    return changes | {"notes": notes} if notes else {}
 
 
 def _check_works(data: Path | None, given: Parameters) -> None:

@@ -87,6 +87,9 @@ def _run(chapter: str, out: Path, data: Path | None = None, **given: Any) -> Non
     out.mkdir(parents=True, exist_ok=True)
     print(f"{Path(parameters['data']).name} is readable. Fitting and planning...", flush=True)
 
+    for note in parameters.get("notes", ()):
+        print(note, flush=True)
+
     from papermill import PapermillExecutionError
 
     from companion.command.run import run

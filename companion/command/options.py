@@ -191,7 +191,8 @@ _SETTING = _option(
 )
 _FRAILTY = _option(
     "frailty",
-    "how units differ beyond their covariates: not at all, smoothly, or in groups",
+    "how units differ beyond their covariates: not at all, smoothly, or in groups; a simpler "
+    "one is chosen for hundreds of units",
     "dirichlet",
     choices=["none", "gamma", "dirichlet"],
 )
@@ -248,7 +249,7 @@ RUN = [
 ]
 
 _COMPARE = _option(
-    "compare", "also fit and compare other models, as the book does; slower", action="store_true"
+    "compare", "also show the other models or readings that the book compares", action="store_true"
 )
 
 FURTHER_FILES = ("register", "planned_orders", "works")
@@ -335,7 +336,7 @@ OPTIONS: dict[str, Groups] = {
             _amount("period", "the time until the next chance to act; by default, a month"),
             _option(
                 "back_test",
-                "the last day that the back-test may see, or none; by default, a fifth is held back",
+                "the last day that the back-test may see, or none; auto holds a fifth back",
                 "auto",
                 metavar="YYYY-MM-DD",
             ),
@@ -365,6 +366,7 @@ OPTIONS: dict[str, Groups] = {
         [*FILE, *CODES, *TIMING],
         [
             _FRAILTY,
+            _COMPARE,
             _option(
                 "block", "the units to replace together; by default, all", nargs="+", metavar="UNIT"
             ),
@@ -375,6 +377,7 @@ OPTIONS: dict[str, Groups] = {
         [*UNITS, *INTERVALS, *LOG],
         [*FILE, *CODES, *TIMING],
         [
+            _COMPARE,
             _option(
                 "settings",
                 "the covariates of one unit; repeat it for each; by default, one typical unit",
@@ -388,6 +391,7 @@ OPTIONS: dict[str, Groups] = {
         LIVES,
         [*FILE, *CODES, *DATES],
         [
+            _COMPARE,
             _option(
                 "trend",
                 "how the hazard moves with age",
@@ -411,6 +415,7 @@ OPTIONS: dict[str, Groups] = {
         INSPECTIONS,
         [*FILE, WORKS, *WITH_WORKS],
         [
+            _COMPARE,
             _option(
                 "spatial",
                 "how wear varies along the line: by a random walk, a smoother one, or in no order",

@@ -21,6 +21,7 @@ from companion.chapters.sources import chapter_notebook, tagged, tags_of
 from companion.command.delivery import deliver, outputs_of
 from companion.command.options import FURTHER_FILES, USES
 from companion.command.ownership import WORK_FILES, digest_of, mark
+from companion.command.stages import STAGED
 from companion.report.document import write_report
 
 RESULTS_FORMAT = 1
@@ -38,6 +39,8 @@ def run(
     chapter: str, parameters: dict[str, Any], out: Path, *, with_paper: bool, compare: bool
 ) -> dict:
     """Write the outputs to ``out``, and return the results."""
+    parameters = dict(parameters)
+    notes = parameters.pop("notes", [])
     given = parameters["columns" if chapter == "fleet" else "file_options"]
     paths = [Path(x) for x in (parameters["data"], *filter(None, map(given.get, FURTHER_FILES)))]
     sources = list(map(_described, paths))
@@ -52,6 +55,7 @@ def run(
             "written_by": "companion run",
             "chapter": chapter,
             **json.loads((folder / "results.json").read_text("utf-8")),
+            "notes": notes,
             "input": sources[0],
             "further_inputs": sources[1:],
             "work_files": {x: digest_of(folder / x) for x in WORK_FILES if (folder / x).exists()},
@@ -99,6 +103,7 @@ def _execute(
             kernel_name=_KERNEL,
             cwd=folder,
             progress_bar=False,
+            engine_name=STAGED,
         )
     notebook.cells = [x for x in notebook.cells if not tags_of(x) & {"command", "parameters"}]
     tagged(notebook, "injected-parameters").metadata["tags"] = ["parameters"]

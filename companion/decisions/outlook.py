@@ -1,5 +1,6 @@
 """A fleet's failures, replacements, spares and spending, period by period."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from companion.forecasts.hazard import Hazard
 
 FUTURES = 2000
 AT_ONCE = 1000  # units
+_MOST_WORK = 4_000_000  # units × futures
 _AGES = 1200
 
 
@@ -31,9 +33,13 @@ def simulate_fleet(
     rule: Rule, forecasts: Sequence[Hazard], ages: np.ndarray, ends: np.ndarray, seed: int
 ) -> dict[str, np.ndarray]:
     """Return futures × periods of each quantity. In a future, all units share one draw."""
-    rng, counts = np.random.default_rng(seed), np.zeros((2, FUTURES, len(ends)))
+    rng, size = np.random.default_rng(seed), futures_for(len(ages))
     draws = max(len(each.final_rate()) for each in set(forecasts))
-    rows, renews = np.arange(FUTURES) * draws // FUTURES, not np.any(rule.kept_by_service)
+    renews = not np.any(rule.kept_by_service)
+    if rule.repaired and renews and rule.age == np.inf and np.all(rule.kept_by_repair == 1):
+        rows = np.arange(FUTURES) * draws // FUTURES
+        return priced(_at_set_times(rng, rule.times, forecasts, ages, ends, rows), rule)
+    rows, counts = np.arange(size) * draws // size, np.zeros((2, size, len(ends)))
     oldest = min(ages.max() + ends[-1], max(ages.max(), rule.age) if renews else np.inf)
     places: dict[Hazard, list[int]] = {}
     for place, forecast in enumerate(forecasts):
@@ -44,6 +50,39 @@ def simulate_fleet(
         for some in np.array_split(ages[own], 1 + len(own) // AT_ONCE):
             run(rng, grid, table, rule, rows, ends, counts, age=some, clock=some)
     return priced(counts, rule)
+
+
+def futures_for(units: int) -> int:
+    """Simulate fewer futures of a large fleet, each of which varies less."""
+    return int(np.clip(_MOST_WORK // units, 60, FUTURES))
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _at_set_times(
+    rng: np.random.Generator,
+    times: np.ndarray,
+    forecasts: Sequence[Hazard],
+    ages: np.ndarray,
+    ends: np.ndarray,
+    rows: np.ndarray,
+) -> np.ndarray:
+    """If no failure changes anything, a whole fleet's count in a period is one Poisson number."""
+    closing = ends * (1 + 1e-12)  # work that falls on a period's end belongs to it
+    times = times[times <= closing[-1]]
+    cuts = np.unique([0, *times.clip(max=ends[-1]), *ends])
+    works = times.searchsorted(cuts[:-1], "right")  # done by the start of each stretch
+    since = np.stack([cuts[:-1], cuts[1:]]) - np.append(0, times)[works]
+    totals: dict[int, np.ndarray] = {}
+    for (forecast, age), copies in Counter(zip(forecasts, ages.tolist(), strict=True)).items():
+        curve = forecast.expected_failures((since + age * (works == 0)).ravel()).clip(max=1e12)
+        rises = copies * (curve[:, len(works) :] - curve[:, : len(works)])
+        totals[len(rises)] = totals.get(len(rises), 0) + rises
+    means = np.sum([each[rows % len(each)] for each in totals.values()], axis=0)
+    by_period = np.add.reduceat(means, cuts.searchsorted([0, *ends[:-1]]), axis=1)
+    planned = len(ages) * np.diff(times.searchsorted(closing, "right"), prepend=0)
+    return np.stack(np.broadcast_arrays(rng.poisson(by_period.clip(0, 1e15)), planned)).astype(
+        float
+    )
 
 
 def tabulated(forecast: Hazard, oldest: float, repaired: bool) -> tuple[np.ndarray, np.ndarray]:

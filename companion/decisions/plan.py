@@ -322,6 +322,21 @@ class Plan(Generic[Optimum]):
         40.0    0.0
         Name: (spares, mean), dtype: float64
         """
+        mass = checks.probability("probability", probability)
+        return summarised(*self.futures(ages, period, periods, forecasts, seed), mass, cumulative)
+
+    def futures(
+        self,
+        ages: ArrayLike,
+        period: float,
+        periods: int,
+        forecasts: Sequence[Forecast] | None,
+        seed: int | None,
+    ) -> tuple[dict[str, np.ndarray], pd.Index]:
+        """Return what :meth:`outlook` sums up, and the periods' ends.
+
+        :meta private:
+        """
         policy, now = self.basis.of_units("outlook"), checked_times(ages, "ages")
         quiet = {each: check_forecast(each) for each in set(forecasts or ())}
         units = policy.units if forecasts is None else [quiet[each] for each in forecasts]
@@ -332,8 +347,7 @@ class Plan(Generic[Optimum]):
         )
         rule, seed = policy.rule(self.optimum, now, ends[-1]), checks.checked_seed(seed)
         futures = simulate_fleet(rule, list(units) * (len(now) // len(units)), now, ends, seed)
-        mass = checks.probability("probability", probability)
-        return summarised(futures, pd.Index(ends, name="end"), mass, cumulative)
+        return futures, pd.Index(ends, name="end")
 
     def plot(
         self, ax: "Axes | None" = None, *, label: str | None = None, time_unit: str | None = None

@@ -1,5 +1,6 @@
 """Set a plan made at an earlier date against what then happened."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,7 +31,7 @@ class BackTest:
         The share of the failures that fell on the top tenth of the units, by the work list and by
         plainer orders: in the ``first period``, and in ``all periods``. Chance would give 0.1.
     retired : int
-        Units that left service meanwhile. The forecast keeps them, so it is too high by their share.
+        Units that left service meanwhile. The forecast keeps them, so it is too high.
     """
 
     until: pd.Timestamp
@@ -55,7 +56,7 @@ def default_cut(history: History) -> float:
 
 
 def scored(
-    parts: dict[str, PartPlan], work: pd.DataFrame, history: History, cut: float, seed: int
+    parts: Mapping[str, PartPlan], work: pd.DataFrame, history: History, cut: float, seed: int
 ) -> BackTest:
     """``parts`` and ``work`` were planned from the history up to the day ``cut``."""
     held = history.last_day.max() - cut

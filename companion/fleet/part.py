@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import whole
-from companion.decisions.outlook import AT_ONCE, FUTURES, priced, run, tabulated
+from companion.decisions.outlook import AT_ONCE, FUTURES, futures_for, priced, run, tabulated
 from companion.decisions.plan import Plan
 from companion.fleet.repairs import Minimal, Upkeep
 from companion.fleet.units import some
@@ -18,7 +18,6 @@ from companion.inference.fit import Fit
 ABOUT = ["asset", "count", "age", "age_known"]  # what a work list says of any unit
 _LEAST_SAVING = 0.01  # a plan that saves a smaller share is not worth organising
 _NEAR = 0.05
-_MOST_WORK = 2_000_000  # units × futures
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -145,7 +144,7 @@ def work_of(part: PartPlan, period: float) -> pd.DataFrame:
     risk = failure_cost * (failures if upkeep.repaired else chance)
     worth = np.zeros(len(units))
     if part.optimum < math.inf:
-        # Waiting risks a failure, but gets a period's service, which costs this much under the plan.
+        # Waiting risks a failure, but gets a period's service, priced as under the plan.
         served = step if upkeep.repaired else step * (1 - chance / 2)
         spared = 0 if upkeep.repaired else upkeep.prices() * chance
         worth = risk - spared - served * upkeep.steady_rates(part.optimum)
@@ -161,15 +160,16 @@ def work_of(part: PartPlan, period: float) -> pd.DataFrame:
     )
 
 
-def futures_by_part(
+def futures(
     parts: Mapping[str, PartPlan], period: float, periods: int, seed: int
-) -> tuple[pd.Index, dict[str, dict[str, np.ndarray]]]:
-    """Return the periods' ends, and each part's futures under its plan."""
+) -> tuple[dict[str, np.ndarray], pd.Index]:
+    """Return all the parts' futures under their plans, added up, and the periods' ends."""
     ends, rng = (
         period * (1.0 + np.arange(whole("periods", periods, 1))),
         np.random.default_rng(seed),
     )
-    return pd.Index(ends, name="end"), {x: futures_of(parts[x], ends, rng) for x in parts}
+    each = [futures_of(part, ends, rng) for part in parts.values()]
+    return {x: np.sum([own[x] for own in each], 0) for x in each[0]}, pd.Index(ends, name="end")
 
 
 def futures_of(
@@ -179,7 +179,7 @@ def futures_of(
     upkeep, units, wear = part.upkeep, part.upkeep.units, part.upkeep.wear
     (grid, table), rule = _table(upkeep, ends[-1]), upkeep.rule()
     each = np.repeat(np.arange(len(units)), units["count"])
-    size = int(np.clip(_MOST_WORK // len(each), 100, FUTURES))
+    size = futures_for(4 * len(each))  # a fleet has several parts
     draws, counts = np.arange(size) * len(table) // size, np.zeros((2, size, len(ends)))
     use, clock, limit = (
         units["use"].to_numpy(),

@@ -73,7 +73,10 @@ class FleetPlan:
         for name, each in self.parts.items():
             now, planned = (x * (self.year or 1) for x in each.costs)
             saving = Regret.between(now, planned, 0.9)
-            row = {"failures": self.failures[name], "in_service": part.in_service(each)}
+            row: dict[str, float] = {
+                "failures": self.failures[name],
+                "in_service": part.in_service(each),
+            }
             row |= {"now": np.median(each.upkeep.practice), "optimum": each.optimum}
             for key, draws in {"cost_now": now, "cost": planned}.items():
                 row |= _with_ends(key, draws.mean(), *central(draws))
@@ -117,7 +120,9 @@ class FleetPlan:
             for name, each in self.parts.items()
         ]
         lists += [x[part.ABOUT].assign(part=name, **_NO_PLAN) for name, x in self.unplanned.items()]
-        work = pd.concat([x for x in lists if len(x)] or lists[:1])
+        work = pd.concat([x for x in lists if len(x)] or lists[:1]).reindex(
+            columns=lists[0].columns
+        )
         work = work.sort_values(["worth", "risk"], ascending=False, kind="stable")
         work = work[["asset", "part", *work.columns.drop(["asset", "part"])]].reset_index(drop=True)
         if isinstance(self.records, History):
@@ -153,10 +158,9 @@ class FleetPlan:
         >>> cp.plan_fleet(plant.of_part("Seal"), seed=1).outlook(90, 2).index.tolist()
         [90.0, 180.0]
         """
-        ends, futures = part.futures_by_part(self.parts, self.period(period), periods, self.seed)
-        names = next(iter(futures.values()))
-        total = {x: np.sum([each[x] for each in futures.values()], 0) for x in names}
-        return summarised(total, ends, 0.9, cumulative)
+        return summarised(
+            *part.futures(self.parts, self.period(period), periods, self.seed), 0.9, cumulative
+        )
 
     def by_failure_cost(self, name: str, factors: ArrayLike = (0.25, 0.5, 1, 2, 4)) -> pd.DataFrame:
         """Show how a part's plan moves with the cost of a failure, which nobody knows exactly.

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from companion.fleet.plan import FleetPlan
 from companion.fleet.repairs import REPAIRS, Job, Minimal, Upkeep
 from companion.fleet.terms import PartRecords, Terms, by_part, completed
 from companion.inference.batch import fit_many
+from companion.inference.mixing import FEWER_DRAWS, MANY_RATES
 from companion.priors import LivesBetween, Prior
 from companion.records.covariates import Covariates
 from companion.records.history import PLANNED, WHOLE, History
@@ -25,11 +26,10 @@ from companion.records.lifetimes import Lifetimes
 from companion.records.questions import failures_in
 
 Value = TypeVar("Value")
-ByPart = Value | Mapping[str, Value] | None
+ByPart: TypeAlias = Value | Mapping[str, Value] | None
 
 FEWEST_FAILURES = 3
 _OFTEN = 20  # failures to an asset
-_MANY_RATES = 2000  # assets, each with its own rate in every draw
 
 
 def plan_fleet(
@@ -99,12 +99,12 @@ def plan_fleet(
             jobs[name], terms[name], notes[name] = _prepared(kind, parts[name], own)
         except DataError as error:
             skipped[name] = str(error)
-    is_large = kind is Minimal and sum(len(x.units) for _, x in jobs.values()) > _MANY_RATES
+    is_large = kind is Minimal and sum(len(x.units) for _, x in jobs.values()) > MANY_RATES
     with warnings.catch_warnings(
         action="ignore"
     ):  # each comes back as a part's note, or its reason
         fits = fit_many(
-            jobs, executor=executor, draws=draws or (250 if is_large else 1000), seed=seed
+            jobs, executor=executor, draws=draws or (FEWER_DRAWS if is_large else 1000), seed=seed
         )
         plans = {}
         for name, fit in fits.items():
@@ -127,7 +127,7 @@ def plan_fleet(
 
     def again(past: History) -> FleetPlan:
         own = {x: {name: values[name][x] for name in past.parts} for x in given if given[x]}
-        return plan_fleet(past, **own, **options, executor=executor)
+        return plan_fleet(past, **options | own, executor=executor)
 
     return FleetPlan(
         parts=dict(sorted(plans.items(), key=lambda x: -failures[x[0]] * terms[x[0]].failure_cost)),
@@ -207,7 +207,7 @@ def _prepared(
 
 def _too_few(failures: str) -> str:
     return (
-        f"Too little data: a plan needs {FEWEST_FAILURES} failures, and the records have {failures}. "
+        f"Too little data: a plan needs {FEWEST_FAILURES} failures, and it has {failures}. "
         "Wait for more, or state what you know of its shape or its lives."
     )
 

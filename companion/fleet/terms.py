@@ -48,7 +48,8 @@ def completed(
     given: dict[str, Any], records: PartRecords, by_size: bool
 ) -> tuple[Terms, list[str]]:
     """Take a cost that is not given from the jobs in the log, and say so."""
-    costs, notes = {}, []
+    costs: dict[str, Any] = {}
+    notes = []
     for keyword, kind in (("planned_cost", PLANNED), ("failure_cost", FAILURE)):
         if given[keyword] is not None:
             continue

@@ -30,7 +30,7 @@ class Draws:
     seed: int
 
     def __getitem__(self, name: str) -> np.ndarray:
-        values = self.posterior[name].to_numpy()
+        values = self.posterior.variables[name].values
         return values.reshape(-1, *values.shape[2:])
 
     @property

@@ -38,7 +38,7 @@ def save(
 
 def save_parts(path: Path, parts: Mapping[str, tuple[Fittable, Records, Draws]]) -> None:
     """Write the first as any fit is written, so that every reader opens it, and the rest below."""
-    groups = {}
+    groups: dict[str, xr.Dataset] = {}
     for number, (name, fit) in enumerate(parts.items()):
         own = _groups(*fit, log_likelihood=False)
         own["/"].attrs["part"] = name

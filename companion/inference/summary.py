@@ -8,7 +8,7 @@ import pandas as pd
 from companion.checks import listed
 from companion.inference import diagnostics
 from companion.inference.draws import Draws
-from companion.inference.mixing import LEAST_ESS, R_HAT_LIMIT, least_mixed, mixing
+from companion.inference.mixing import LEAST_ESS, MANY_RATES, R_HAT_LIMIT, least_mixed, mixing
 from companion.words import number
 
 _MANY = {"unit", "time", "slot"}
@@ -48,6 +48,16 @@ def _shown(draws: Draws, full: bool) -> list[Hashable]:
     return brief if brief and not full else list(draws.posterior)
 
 
+def _limit(elements: int, chains: int, draws: int) -> float:
+    """Allow what the worst of very many elements shows by chance, even if all mix perfectly."""
+    if elements < MANY_RATES:
+        return R_HAT_LIMIT
+    from scipy.special import chdtri
+
+    freedom = 2 * chains - 1
+    return max(R_HAT_LIMIT, 1 + (chdtri(freedom, 1e-3 / elements) / freedom - 1) / draws)
+
+
 class Convergence:
     """The R-hat, and the smaller effective sample size, of each variable's least mixed elements."""
 
@@ -55,12 +65,14 @@ class Convergence:
         values = {name: draws.quantities(name) for name in draws.posterior}
         picked = {name: least_mixed(each, _MOST_CHECKED) for name, each in values.items()}
         self.r_hat, bulk, tail = mixing(np.concatenate([values[x][picked[x]] for x in values]))
+        limits = [np.full(len(picked[x]), _limit(*values[x].shape)) for x in values]
+        self._apart = ~(self.r_hat < np.concatenate(limits))
         self.ess, self._draws, self._picked = np.minimum(bulk, tail), draws, picked
 
     @property
     def passed(self) -> bool:
         """Whether all are within their limits."""
-        return bool((self.r_hat < R_HAT_LIMIT).all() and (self.ess >= LEAST_ESS).all())
+        return bool(not self._apart.any() and (self.ess >= LEAST_ESS).all())
 
     def doubts(self) -> str:
         """Say in plain words why the draws cannot be trusted, or nothing if they can."""
@@ -68,7 +80,7 @@ class Convergence:
             [np.array(self._draws.labels(x))[at] for x, at in self._picked.items()]
         )
         doubts = []
-        if (apart := ~(self.r_hat < R_HAT_LIMIT)).any():
+        if (apart := self._apart).any():
             doubts.append(
                 f"Stretches of the run disagree about {listed(names[apart].tolist(), 4)} (R-hat up "
                 f"to {self.r_hat[apart].max():.3f}; it should be below {R_HAT_LIMIT})."

@@ -134,6 +134,7 @@ def _as_rounded(lives: Lifetimes) -> tuple[Lifetimes, float]:
     if len(ages) < 2 or ties.max() < _TIED:
         return lives, 0.0
     half = np.partition(np.abs(ages - ages[ties.argmax()]), 1)[1] / 2 * is_exact
-    lower, upper = np.maximum(lives.time - half, lives.entry), lives.time_upper + half
+    lower = np.where(lives.time > 2 * half, lives.time - half, 0)  # no life is rounded down to 0
+    lower, upper = np.maximum(lower, lives.entry), lives.time_upper + half
     log_widths = lives.count[is_exact] @ np.log((upper - lower)[is_exact])
     return replace(lives, time=lower, time_upper=upper), float(log_widths)

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Hashable
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -59,13 +60,21 @@ class HazardModel(Model[Failures, Forecast]):
         )
 
 
+@lru_cache(maxsize=1)  # a block asks for each of its units
+def _never_tested(records: Lifetimes | Counts | History) -> tuple[np.ndarray, np.ndarray]:
+    design, failed = records.covariates.design, failures_in(records) > 0
+    directions = (
+        untested_directions(design, failed) if failed.any() and design.size else np.empty(0)
+    )
+    return directions, design[failed.argmax()]
+
+
 def _untested(records: Lifetimes | Counts | History, design: np.ndarray) -> list[str]:
     """Say so if no unit with such covariates has failed."""
-    covariates, failed = records.covariates, failures_in(records) > 0
-    if not (failed.any() and covariates.names):
+    covariates, (directions, of_a_failure) = records.covariates, _never_tested(records)
+    if not directions.size:
         return []
-    directions = untested_directions(covariates.design, failed)
-    apart = np.abs(directions @ (design - covariates.design[failed.argmax()])) > 1e-6
+    apart = np.abs(directions @ (design - of_a_failure)) > 1e-6
     terms = np.array(covariates.names)[directions[apart].any(axis=0)]
     names = [name for name in covariates.raw if any(name in term for term in terms)]
     return [

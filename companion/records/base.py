@@ -109,6 +109,8 @@ def first_rows(records: Records, rows: int) -> pd.DataFrame:
 
 def position(records: Records, unit: Hashable) -> int:
     """Find a unit by its label; 7 and "7" are the same unit."""
+    if unit in records.units:
+        return records.units.get_loc(unit)
     for label in (unit, str(unit)):
         for labels in (records.units, records.units.astype(str)):
             if label in labels:

@@ -100,13 +100,15 @@ def mean_cumulative_count(counts: Counts) -> pd.Series:
     """
     cells = Cells.of(counts)
     exposure = cells.watched(counts.exposure)
-    rises, fit = np.diff(cells.ends), -np.inf
+    rises, fit, some = np.diff(cells.ends), -np.inf, counts.count > 0  # only these are shared out
+    cells = Cells(cells.ends, cells.first[some], cells.earliest[some], cells.last[some])
+    failures, exposure = counts.count[some], np.where(exposure, exposure, 1)
     for _ in range(_MOST_STEPS):
         curve = np.append(0, np.cumsum(rises))
         expected = np.maximum(curve[cells.last] - curve[cells.earliest], 1e-300)
-        rises = rises * cells.suspected(counts.count / expected) / np.where(exposure, exposure, 1)
-        before, fit = fit, counts.count @ np.log(expected)
-        if abs(fit - before) <= 1e-8 * counts.count.sum():
+        rises = rises * cells.suspected(failures / expected) / exposure
+        before, fit = fit, (failures * np.log(expected)).sum()
+        if abs(fit - before) <= 1e-8 * failures.sum():
             break
     else:
         warnings.warn("The estimated count has not settled.", ConvergenceWarning, stacklevel=2)

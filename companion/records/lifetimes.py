@@ -89,10 +89,12 @@ class Lifetimes(Records):
 
         :meta private:
         """
-        names, unaged = [] if self._part is None else np.unique(self._part), self._unaged_by_part
+        if self._part is None:
+            return {}
+        names, unaged = np.unique(self._part), self._unaged_by_part or {}
         return {
             name: replace(
-                take(self, np.flatnonzero(self._part == name)), _unaged=(unaged or {}).get(name, 0)
+                take(self, np.flatnonzero(self._part == name)), _unaged=unaged.get(name, 0)
             )
             for name in map(str, names)
         }

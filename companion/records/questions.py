@@ -1,8 +1,10 @@
 """What the other layers ask of records, whatever their kind."""
 
 from collections.abc import Hashable
+from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 
 from companion.records.base import Kind, Records, position
 from companion.records.counts import Counts
@@ -27,9 +29,13 @@ def failures_in(records: Lifetimes | Counts | History) -> np.ndarray:
 def design_of(records: Lifetimes | Counts | History, unit: Hashable) -> np.ndarray:
     """Return the covariates of a unit's last life, or of its latest interval."""
     single = records if unit in records.units else one_by_one(records)
-    rows = np.flatnonzero(single.unit == single.units[position(single, unit)])
-    last = single.stop[rows].argmax() if isinstance(single, Counts) else -1
-    return single.covariates.design[rows[last]]
+    return single.covariates.design[_last_rows(single)[position(single, unit)]]
+
+
+@lru_cache(maxsize=1)  # a block asks for each of its units
+def _last_rows(records: Records) -> np.ndarray:
+    order = records.stop if isinstance(records, Counts) else np.arange(len(records))
+    return pd.Series(order).groupby(records.units.get_indexer(records.unit)).idxmax().to_numpy()
 
 
 def cautions(records: Records) -> list[str]:

@@ -10,7 +10,7 @@ import pandas as pd
 from companion.checks import DataError
 from companion.decisions.intervals import central
 from companion.fleet.back_test import BackTest
-from companion.fleet.part import PartPlan, in_service, is_unchanged
+from companion.fleet.part import PartPlan, futures, in_service, is_unchanged
 from companion.fleet.plan import FleetPlan
 from companion.fleet.repairs import Minimal
 from companion.records.history import WHOLE, History
@@ -18,7 +18,7 @@ from companion.records.orders.files import said
 from companion.records.reading.dates import in_words
 from companion.report import fleet_parts, knowledge
 from companion.report.adequacy import Finding, findings
-from companion.report.outlook import outlook_table
+from companion.report.outlook import PERIODS, outlook_table, with_total
 from companion.report.output import advice, chance, escaped, is_simulating, say, table
 from companion.report.page import names
 from companion.report.slider import slider
@@ -189,12 +189,12 @@ class FleetReport:
         if not any(map(in_service, self.fleet.parts.values())):
             return
         try:
-            periods = self.fleet.outlook(self.period)
-            total = self.fleet.outlook(self.period, cumulative=True).tail(1).set_axis(["In all"])
+            period = self.fleet.period(self.period)
+            rows = with_total(*futures(self.fleet.parts, period, PERIODS, self.fleet.seed))
         except ValueError as error:  # the plan stands without it
             say(f"> There is no outlook. {escaped(error)}")
             return
-        rows = pd.concat([periods, total]).rename(columns={"replacements": "planned works"})
+        rows = rows.rename(columns={"replacements": "planned works"})
         if any(x.upkeep.repaired for x in self.fleet.parts.values()):
             rows = rows.drop(columns="spares", level=0)
         say("Under the plan, with all overdue work done at once: means, with 90% intervals.")
@@ -243,8 +243,8 @@ class FleetReport:
         if not isinstance(test := self.tested, str) and 2 * _misses(test) > len(test.periods):
             seen, mean = test.periods[["seen", "mean"]].sum()
             text = (
-                f"The back-test missed in most periods: it forecast {mean:,.0f} failures, and there "
-                f"were {seen:,.0f}. The fleet or its records may have changed."
+                f"The back-test missed in most periods: it forecast {mean:,.0f} failures, and "
+                f"there were {seen:,.0f}. The fleet or its records may have changed."
             )
             found.append(Finding(False, text))
         return found

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Hashable, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,15 +10,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from companion.decisions.aims import PlanOn, TailMean
+from companion.decisions.outlook import summarised
 from companion.decisions.plan import Plan
 from companion.inference.fit import Fit
 from companion.records.counts import Counts
 from companion.report.output import escaped, say, table
 from companion.words import number, plural
 
-_PERIODS = 6
+PERIODS = 6
 _MOST_KINDS = 30
-_MOST_UNITS = 5000
 
 
 def aims(
@@ -43,9 +42,8 @@ def working_units(fit: Fit) -> tuple[np.ndarray, list | None, str]:
     lives = fit.records
     is_running, new = lives.in_service()
     running = np.flatnonzero(is_running)
-    if not 0 < (size := lives.count[running].sum() + new) <= _MOST_UNITS:
-        why = "those in service are too many to simulate" if size else "every life has ended"
-        return np.zeros(10), None, f"ten new units (since {why})"
+    if not (size := lives.count[running].sum() + new):
+        return np.zeros(10), None, "ten new units (since every life has ended)"
     rows = np.repeat(running, lives.count[running])
     ages, raw = np.append(lives.time[rows], np.zeros(new)), lives.covariates.raw.iloc[rows]
     who = f"the {size:,} unit{'s' * int(size > 1)} in service"
@@ -69,12 +67,12 @@ def outlook_periods(plan: Plan, period: float | None) -> tuple[float, int]:
     """Choose a schedule's whole horizon, about two cycles, or else half the ages on record."""
     horizon = getattr(plan, "horizon", math.inf)
     if period is None and horizon < math.inf:
-        period = horizon / _PERIODS
+        period = horizon / PERIODS
     elif period is None:
         watched = min(each.observed_until for each in plan.basis.of_units("outlook").units)
         is_near = plan.optimum <= 2 * watched or watched == math.inf
-        period = float(f"{plan.curve.index[-1] / 7 if is_near else watched / 2 / _PERIODS:.1g}")
-    return min(period, horizon), max(1, int(min(_PERIODS, horizon / period + 1e-9)))
+        period = float(f"{plan.curve.index[-1] / 7 if is_near else watched / 2 / PERIODS:.1g}")
+    return min(period, horizon), max(1, int(min(PERIODS, horizon / period + 1e-9)))
 
 
 def state_outlook(
@@ -87,11 +85,8 @@ def state_outlook(
     """Show what some units can expect. ``fleet`` is in the form of :func:`working_units`."""
     ages, forecasts, who = fleet
     horizon = getattr(plan, "horizon", math.inf)
-    ahead = partial(
-        plan.outlook, ages, *outlook_periods(plan, period), forecasts=forecasts, seed=seed
-    )
     try:
-        outlook = pd.concat([ahead(), ahead(cumulative=True).tail(1).set_axis(["In all"])])
+        outlook = with_total(*plan.futures(ages, *outlook_periods(plan, period), forecasts, seed))
     except ValueError as error:  # the plan stands without it
         say(f"> There is no outlook. {escaped(error)}")
         return
@@ -108,6 +103,12 @@ def state_outlook(
         words += " A rare failure can put a mean above its interval."
     say(words)
     outlook_table(outlook.rename_axis(f"Up to ({escaped(plural(time_unit))})"))
+
+
+def with_total(futures: dict[str, np.ndarray], ends: pd.Index) -> pd.DataFrame:
+    """Sum up each period, and then all of them."""
+    total = summarised(futures, ends, 0.9, cumulative=True).tail(1).set_axis(["In all"])
+    return pd.concat([summarised(futures, ends, 0.9, cumulative=False), total])
 
 
 def outlook_table(outlook: pd.DataFrame) -> None:

@@ -11,6 +11,7 @@ import time
 from html.parser import HTMLParser
 
 import nbformat
+import numpy as np
 import pytest
 from command.foreign import HOSTILE, write
 from promises.surface import assert_keys_kept, released_output
@@ -93,6 +94,28 @@ def test_never_replace_is_null_and_warnings_reach_the_report(tmp_path):
     assert "2 warnings about the file" in page.text and "cannot be checked" in page.text
 
 
+def test_stated_knowledge_is_used_compared_and_contradicted(tmp_path):
+    lives = 1000 * np.random.default_rng(0).weibull(1, 80)
+    (tmp_path / "lives_simulated.csv").write_text("time\n" + "\n".join(map(str, lives)))
+    options = "machine-tools --data lives_simulated.csv --frailty none --shape-between 3 4"
+    results, page = run([*options.split(), *COSTS], tmp_path)
+    assert cp.load(tmp_path / "out/fit.nc").model.shape == cp.between(3, 4)
+    assert "You stated a shape of 3 to 4, but the records alone" in results["warnings"][0]
+    assert "The records alone" in page.text and "B10 life" in page.text
+    assert "Score (elpd)" not in page.text
+
+
+@pytest.mark.parametrize(
+    ("given", "frailty"), [({}, "none"), ({"frailty": "dirichlet"}, "dirichlet")]
+)
+def test_only_a_default_model_gives_way_to_size(given, frailty, tmp_path):
+    (path := tmp_path / "lives.csv").write_text("time,event,n\n5,1,200\n7,0,200\n")
+    given = given | dict(count="n")
+    given |= dict(planned_cost=1, failure_cost=5)
+    chosen = parameters_for("machine-tools", path, given)
+    assert (chosen["frailty"], "notes" in chosen) == (frailty, frailty == "none")
+
+
 def test_without_data_it_is_the_papers_case(tmp_path):
     results, page = run(["rail-replacement"], tmp_path)
     assert_keys_kept(results, "paper")
@@ -154,8 +177,9 @@ def test_a_bad_option_is_named(cost, capsys):
 def test_the_options_are_the_chapters_parameters(chapter, capsys):
     paper = paper_parameters(chapter)
     of_file = {option.name for option in OPTIONS[chapter]["the file"]}
-    names = {option.name for option in options_of(chapter)} - of_file
-    assert set(paper) - {"data", "file_options", "aims", "axis_names", "illustrative"} == names
+    names = {option.name for option in options_of(chapter)} - of_file - {"compare"}
+    unlisted = {"data", "file_options", "aims", "knowledge", "axis_names", "illustrative"}
+    assert set(paper) - unlisted == names
     assert set(parameters_for(chapter, None, {})) == set(paper)
     with pytest.raises(SystemExit, match="0"):
         main(["run", "--help"])
@@ -176,12 +200,13 @@ def test_the_pages_samples_are_read(tmp_path, monkeypatch):
     page = (ROOT / "book/own-data.md").read_text("utf-8")
     pattern = r"```text\n([^`]*)```\s*(?:```text\n([^`]*)```\s*)?```sh\ncompanion ([^`]*)```"
     samples = re.findall(pattern, page)
-    assert len(samples) == 5
+    assert len(samples) == 7
     monkeypatch.chdir(tmp_path)
     for table, works, command in samples:
         arguments = shlex.split(command.replace("\\\n", ""))
         (tmp_path / arguments[3]).write_text(table)
-        (tmp_path / "works.csv").write_text(works)
+        for name in ("works.csv", "assets.csv"):
+            (tmp_path / name).write_text(works)
         with pytest.raises(Checked):
             main(arguments)
 

@@ -126,9 +126,7 @@ def _account(
     ]
     if respelled.size:
         example = f"{orders['name'].iloc[respelled[0]]!r} for {names[respelled[0]]!r}"
-        told.append(
-            f"Orders matched to an asset in another spelling, such as {example}: {respelled.size:,}."
-        )
+        told.append(f"Orders matched in another spelling, such as {example}: {respelled.size:,}.")
     if terms.has_register:
         idle = len(assets) - orders["asset"].nunique()
         told.append(
@@ -136,8 +134,8 @@ def _account(
         )
     else:
         told.append(
-            f"With no register, the {len(assets):,} assets in the log are taken to be all. If others "
-            "never had an order, failures are rarer than they seem here."
+            f"With no register, the {len(assets):,} assets in the log are taken to be all. If "
+            "others never had an order, failures are rarer than they seem here."
         )
     if terms.has_parts:
         told.append("Each asset is taken to hold one of every part.")

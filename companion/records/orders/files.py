@@ -62,7 +62,8 @@ class LeftOut:
     def sentences(self) -> list[str]:
         """Count the rows by reason."""
         return [
-            f"Rows of {PurePath(file).name} left out because {reason}: {len(rows):,} ({listed(rows, 5)})."
+            f"Rows of {PurePath(file).name} left out because {reason}: "
+            f"{len(rows):,} ({listed(rows, 5)})."
             for file, rows, reason in self.found
         ]
 

@@ -91,7 +91,7 @@ def _codes(given: Codes) -> set[str]:
 
 
 def jobs_of(orders: pd.DataFrame, window: float) -> pd.DataFrame:
-    """Join the orders on a part that fall within some days of the first. Any failure makes it one."""
+    """Join the orders on a part within some days of the first. Any failure makes it one."""
     orders = orders.sort_values(["asset", "part", "day"], kind="stable")
     opens, place, first = [], None, 0.0
     for asset, part, day in zip(orders["asset"], orders["part"], orders["day"], strict=True):

@@ -84,7 +84,7 @@ def read_work_orders(
     register_asset : str, optional
         Its key, if that is not named as in the log.
     installed, retired, exposure : str, optional
-        The dates between which an asset was in service, and its size. They may stand in either file.
+        The dates between which an asset was in service, and its size. Either file may hold them.
     covariates : list of str, optional
         As in :func:`read_lifetimes`, from either file. Each has one value for an asset.
     since, as_of : str, optional
@@ -110,7 +110,8 @@ def read_work_orders(
 
     Examples
     --------
-    >>> log = pd.DataFrame({"Pump": ["p1", "P 1"], "Day": ["2020-03-01", "2020-06-09"], "Type": ["CM", "PM"]})
+    >>> rows = [("p1", "2020-03-01", "CM"), ("P 1", "2020-06-09", "PM")]
+    >>> log = pd.DataFrame(rows, columns=["Pump", "Day", "Type"])
     >>> pumps = pd.DataFrame({"Pump": ["P1", "P2"], "Start-up": ["2020-01-01", "2020-12-01"]})
     >>> history = cp.read_work_orders(
     ...     log, asset="Pump", date="Day", kind="Type", failure_code="CM", planned_code="PM",

@@ -14,7 +14,7 @@ _SLIP = 0.9  # a reading that falls, but not below this share of the last, is no
 
 
 def spells_of(jobs: pd.DataFrame, places: pd.DataFrame, ages: Ages, original: bool) -> pd.DataFrame:
-    """``places`` has a row for each part of each asset. Each has a last spell, which no job ends."""
+    """``places`` has a row for each part of each asset. No job ends its last spell."""
     last = places[["asset", "part"]].assign(
         day=places["ends"], cost=0.0, ended=np.where(places["left"], RETIRED, RUNNING)
     )
@@ -53,9 +53,7 @@ def by_meter(assets: pd.DataFrame, orders: pd.DataFrame, tell: Callable[[str], N
             f"{before[slips.index[0]]:,.12g}, which is no reset. Correct it, or empty the cell."
         )
     if falls.any():
-        tell(
-            f"Where a meter falls, it is taken to be reset to 0 after the last reading: {falls.sum():,}."
-        )
+        tell(f"A meter that falls is taken as reset to 0 after its last reading: {falls.sum():,}.")
     readings["use"] = readings["meter"] + before.where(falls, 0).groupby(readings["asset"]).cumsum()
     known = readings.groupby(["asset", "day"])["use"].max().reset_index("day")
     spans = known.groupby("asset").max() - known.groupby("asset").min()

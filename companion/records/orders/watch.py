@@ -54,7 +54,7 @@ def sparse_end(orders: pd.DataFrame) -> str | None:
     surprise = expected - later * (1 + np.log(expected / later))  # half a Poisson deviance
     at = np.argmax(is_sparse * surprise)
     return (
-        f"the log all but stops on {said(ends[at])}: after that it has orders on {later[at]:,} days, "
+        f"the log all but stops on {said(ends[at])}: then it has orders on {later[at]:,} days, "
         f"where {expected[at]:,.0f} would be usual. Assets would seem sounder than they are, or to "
         f'have left. If it is incomplete, give as_of="{date_of(ends[at]):%Y-%m-%d}".'
     )
@@ -84,8 +84,8 @@ def in_service(
         came, went = first - since > silence, (as_of - last > silence) & assets["retired"].isna()
         begins, ends, left = begins.mask(came, first), ends.mask(went, last), left | went
         tell(
-            "With no dates of installation, assets are taken to be in service throughout, and their "
-            "ages count from the start of their records, not from new."
+            "With no dates of installation, assets are taken to be in service throughout, and "
+            "their ages count from the start of their records, not from new."
         )
         if came.any() or went.any():
             tell(
