@@ -257,7 +257,7 @@ their Monte Carlo errors. The middle run fails both limits, and then even its `m
 # made-up values where they can, and every fit checks itself. Here is one, with the shape unknown too,
 # that we cut far too short:
 
-# %%
+# %% tags=["hide-input"]
 import warnings
 
 with warnings.catch_warnings(record=True) as caught:

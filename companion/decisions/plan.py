@@ -36,7 +36,7 @@ class _Curve:
         given: pd.DataFrame | None = vars(plan)["curve"]
         return plan.basis.curve if given is None else given
 
-    def __set__(self, plan: "Plan", curve: pd.DataFrame | None) -> None:
+    def __set__(self, plan: "Plan", curve: pd.DataFrame) -> None:
         vars(plan)["curve"] = curve
 
 

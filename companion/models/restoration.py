@@ -44,9 +44,11 @@ class Works(NamedTuple):
         age = first["start"].to_numpy()
         unknown = history.fitted[first["row"]] < 0  # an original part has had no work
         share = np.divide(age, span, out=np.zeros(len(age)), where=unknown & (span > 0))
-        columns = (spells[name].to_numpy() for name in ("asset", "span", "failures", "planned"))
         return cls(
-            *columns,
+            spells["asset"].to_numpy(),
+            spells["span"].to_numpy(),
+            spells["failures"].to_numpy(),
+            spells["planned"].to_numpy(),
             history.exposure[spells["row"]],
             history.covariates.design[spells["row"]],
             list(map(slice, ends, ends[1:])),

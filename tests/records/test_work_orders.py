@@ -73,7 +73,12 @@ def test_orders_for_one_job_count_once_and_their_costs_add(window, failures):
 
 
 def test_keys_match_in_any_spelling_and_every_row_is_accounted_for():
-    used = [("p 1", 100, "CM"), ("7.0", 200, "PM"), *(("P1", 110 + x, "CM") for x in range(30))]
+    used = [
+        ("p 1", 100, "CM"),
+        ("7.0", 200, "PM"),
+        ("Ｐ１.", 105, "CM"),
+        *(("P1", 110 + x, "CM") for x in range(30)),
+    ]
     unused = [("X", 5, "CM"), ("007", 20, "CM"), ("P1", 2000, "CM"), ("P1", 9, "INSP")]
     register = register_of(**{"P1": (0, None), "007": (50, None), "Z": (None, None)})
     history = read(log_of(*used, *unused), register)
@@ -81,10 +86,10 @@ def test_keys_match_in_any_spelling_and_every_row_is_accounted_for():
     assert "another spelling" in " ".join(history.reading)
     reasons = history.left_out.set_index(["file", "row"])["reason"].to_dict()
     assert reasons == {
-        ("the log", 33): "they match no asset",
-        ("the log", 34): "they fall on or before their asset's installation",
-        ("the log", 35): "they fall outside the window",
-        ("the log", 36): "they are of another type",
+        ("the log", 34): "they match no asset",
+        ("the log", 35): "they fall on or before their asset's installation",
+        ("the log", 36): "they fall outside the window",
+        ("the log", 37): "they are of another type",
         ("the register", 3): "the asset has no date of installation",
     }
 

@@ -68,8 +68,9 @@ def kinds_of(
     words, failures, planned = words_of(cells), _codes(failure_code), _codes(planned_code)
     if not words.isin(failures).any():
         raise DataError(
-            f"{table.name}, column {column!r} holds {found}. Say which of those mean a failure, as "
-            'failure_code="CODE", and which mean planned work, as planned_code="CODE".'
+            f"{table.name}, column {column!r} holds {found or 'nothing'}. Say which "
+            'of those mean a failure, as failure_code="CODE", and which mean planned work, '
+            'as planned_code="CODE".'
         )
     if both := failures & planned:
         raise DataError(f"{listed(both)} cannot mean both a failure and planned work. Choose one.")

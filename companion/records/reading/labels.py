@@ -76,7 +76,9 @@ def _key(name: str) -> str:
 
 def keys_of(cells: pd.Series) -> np.ndarray:
     """Give a name one spelling, whatever its case, spacing, leading zeros or last ".0"."""
-    return words_of(words_of(cells).str.replace(" ", "")).to_numpy(object)
+    return words_of(
+        words_of(cells).str.normalize("NFKC").str.replace(" ", "").str.rstrip(".")
+    ).to_numpy(object)
 
 
 def spelled_alike(cells: pd.Series) -> np.ndarray:
