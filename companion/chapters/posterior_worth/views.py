@@ -24,6 +24,28 @@ def mean_regrets(regrets: pd.DataFrame) -> pd.DataFrame:
     return table.agg(_with_error).rename_axis("Case")
 
 
+def mean_by(fleets: pd.DataFrame, level: str, title: str) -> pd.DataFrame:
+    """Tabulate the study of many forms by truth or by size, and over all its fleets."""
+    table = fleets.groupby(level, sort=False).agg(_with_error)
+    table.loc["**all**"] = [_with_error(fleets[method]) for method in fleets]
+    return table.rename_axis(title)
+
+
+def savings_plot(savings: pd.Series, ax: Axes) -> Axes:
+    """Draw each case's mean saving, with two standard errors either side."""
+    truths = savings.index.unique("truth")
+    for turn, (size, own) in enumerate(savings.groupby("size", sort=False)):
+        cases, rows = own.groupby("truth", sort=False), np.arange(len(truths)) + 0.2 * turn - 0.3
+        style = {"color": COLOURS[turn], "marker": "osD^"[turn], "markersize": 4, "linestyle": ""}
+        ax.errorbar(cases.mean(), rows, xerr=2 * cases.sem(), label=size, **style)
+    ax.axvline(0, color=INK, linewidth=0.8)
+    ax.set_xscale("symlog", linthresh=5, linscale=1.5)
+    ax.set_xticks([-100, -20, -5, 0, 5, 20, 100], ["−100", "−20", "−5", "0", "5", "20", "100"])
+    ax.set_yticks(range(len(truths)), truths)
+    ax.invert_yaxis()
+    return finish(ax, "The ensemble's saving (points of regret)", "")
+
+
 def verdicts(regrets: pd.DataFrame) -> str:
     """Say where the posterior plan is ahead or behind by over two standard errors."""
     savings = (regrets["plug-in"] - regrets["posterior"]).groupby(
