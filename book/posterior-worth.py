@@ -9,17 +9,18 @@
 # %% [markdown]
 # # What is the posterior worth?
 #
-# The usual way to plan is simpler than ours. Fit a Weibull by maximum likelihood, treat that one
-# curve as the truth, and find its best age. This is the *plug-in* plan. **Does carrying the
-# uncertainty save any money?** Real records cannot say, because no one knows their truth. So
-# **everything in this chapter is simulated**.
+# The usual way to plan is simpler than ours. Fit a curve by maximum likelihood, treat it as the truth,
+# and find its best age. This is the *plug-in* plan. A careful user fits both a Weibull and a lognormal,
+# and keeps the likelier. **Does carrying the uncertainty save any money?** Real records cannot say,
+# because no one knows their truth. So **everything in this chapter is simulated**.
 #
 # :::{admonition} In this chapter
 # :class: tip
 # **Aims.** Judge a method by what its plans truly cost, see where the posterior pays and where it does
 # not, and follow a fleet that learns as it runs.
 #
-# **Prerequisites.** [The whole posterior](whole-posterior.ipynb).
+# **Prerequisites.** [The whole posterior](whole-posterior.ipynb), and the ensemble in
+# [When you do not know the form](unknown-form.ipynb).
 # :::
 
 # %%
@@ -28,36 +29,108 @@ import numpy as np
 import pandas as pd
 
 # %% tags=["remove-cell"]
-from companion.chapters.posterior_worth import design, learning, study, views
+from companion.chapters.posterior_worth import (
+    design,
+    forms,
+    learning,
+    study,
+    views,
+)
 from companion.chapters.posterior_worth.plug_in import best_fit, plug_in_age
 from companion.report import page
 from companion.report.page import number, say, show
 
 page.simulating(True)
 regrets = study.regrets()
+fleets = forms.by_fleet(forms.regrets())
 
 # %% [markdown]
 # ## The design
 #
-# The design was fixed before any of it was run. We simulate a fleet, let each method choose an age of
+# Each study's design was fixed before it was run. We simulate a fleet, let each method choose an age of
 # replacement, and cost that age under the truth. Its **regret** is how much more it costs than the true
 # best age, in percent. A planned replacement costs 1, and a failure 5 or 25.
 #
-# | Truth | Lives |
-# |:--|:--|
-# | plain wear, unless another is named | Weibull, with shape 2.5 and scale 100 |
-# | no wear | Weibull, with shape 1 |
-# | hidden groups | a quarter with scale 45 and the rest with scale 120, all with shape 4 |
-# | sudden wear | a low, level hazard up to age 70, and then a steep rise |
+# | Truth | Lives | Is it one of the ensemble's forms? |
+# |:--|:--|:--|
+# | plain wear | Weibull, with shape 2.5 and scale 100 | yes |
+# | no wear | Weibull, with shape 1 | yes |
+# | lognormal | median 100, and a log sd of 0.7 | yes |
+# | bathtub | a Weibull hazard of shape 0.5, added to one of shape 4 | yes |
+# | hidden groups | a quarter with scale 45 and the rest with scale 120, all with shape 4 | yes |
+# | gamma | shape 3 and mean 105 | no |
+# | log-logistic | shape 4 and median 100 | no |
+# | sudden wear | a low, level hazard up to age 70, and then a steep rise | no |
 #
-# The *posterior* plan comes from `WeibullPH()` with its default priors, so it assumes the same form as
-# the plug-in. Where that form is wrong, a *flexible* plan joins them: a Dirichlet frailty for the
-# groups, and an increasing hazard for sudden wear. A plug-in with no failures to fit never replaces.
-# A test holds our plug-in to the fits and plans of the `reliability` package.
+# Each truth has 40 fleets of each of four sizes, and no method is told the form. The rival is the
+# *better of two* best fits, and the *Weibull fit* is there for scale. With no failure to fit, they
+# never replace. Tests hold them to SciPy's fits and to the `reliability` package's plans. Ours is
+# `Ensemble()` with its defaults. *Relative* is the same fit, planned with `plan_on="relative"`. The
+# study takes minutes, so `nox -s worth` stores the plans.
 #
-# Each of the ten cases has 300 fleets. That takes minutes, so `nox -s worth` stores the plans.
+# ## When the form is unknown
+
+# %% tags=["remove-input"]
+say("""
+**Mean regret (%) on simulated fleets,** over both costs of failure. ± is one standard error. The saving is
+the better fit's regret less the ensemble's, fleet by fleet.
+""")
+page.table(views.mean_by(fleets, "truth", "Truth"))
+page.table(views.mean_by(fleets, "size", "Fleet"))
+
+# %% tags=["hide-input"]
+show(
+    views.savings_plot(fleets["saving"], cp.plots.panels(height=5)[0]),
+    """What the ensemble saves against the better of two best fits, with two standard errors. It loses
+    to the left of the line. The axis is logarithmic beyond 5.""",
+    "Points with bars for eight truths. Most are near zero, some lie to the left, and those for the bathtub and sudden wear lie far to the right.",
+)
+
+# %% tags=["remove-input", "answer"]
+overall = fleets.mean()
+young = fleets.xs("24 units, 80% censored", level="size").mean()
+say(f"""
+**On average, yes, but not everywhere.** Over {len(fleets):,} simulated fleets, the ensemble's plans cost {overall[forms.OURS]:.1f}% more
+than the true best, against {overall[forms.RIVAL]:.1f}% for the better of two best fits and {overall["Weibull fit"]:.1f}% for a Weibull. With most units
+still running, it does no better than the first and worse than the second: {young[forms.OURS]:.0f}%, against {young[forms.RIVAL]:.0f}% and {young["Weibull fit"]:.0f}%.
+""")
+
+# %% tags=["remove-input"]
+cases = fleets["saving"].groupby(["truth", "size"], sort=False)
+scores = cases.mean() / cases.sem()
+behind = "; ".join(
+    f"{truth} with {size}" for truth, size in scores.index[scores < -2]
+)
+by_truth = fleets.groupby("truth", sort=False).mean()
+odd = ["bathtub", "sudden wear"]
+rest = by_truth.drop(odd).mean()
+plain = by_truth.loc["plain wear"]
+plans = pd.read_csv(forms.STORED).query(
+    "size == '24 units, 80% censored' and truth != 'no wear'"
+)
+never = (plans[[forms.OURS, "Weibull fit"]] == np.inf).mean()
+say(f"""
+Of the {len(scores)} cases, the ensemble is ahead of its rival by over two standard errors in {(scores > 2).sum()}, and behind
+in {(scores < -2).sum()} ({behind}).
+
+- **It wins where neither simple curve fits.** The bathtub and sudden wear give all of the net gain, and more lives
+  do not cure a best fit of them. Over the other six truths, the ensemble's regret is {rest[forms.OURS]:.1f}%, its rival's {rest[forms.RIVAL]:.1f}%, and
+  the Weibull fit's {rest["Weibull fit"]:.1f}%.
+- **It loses to a right guess.** Under plain wear, a Weibull fit's regret is {plain["Weibull fit"]:.1f}% and the ensemble's {plain[forms.OURS]:.1f}%.
+  Doubt has a price when there was nothing to doubt.
+- **It loses when a handful of early failures is all there is.** They cannot tell wear from a long tail, and half the prior is on the
+  long tail. In those fleets, leaving out the truth with no wear, the ensemble never replaces in {never[forms.OURS]:.0%} of its plans, and the
+  Weibull fit in {never["Weibull fit"]:.0%}. On the real populations in [Methods](methods.md), some of which do have long tails, the same caution pays.
+- **Planning on relative cost does not help here.** Its regret is {overall["relative"]:.1f}% in all, and {young["relative"]:.0f}% in those young fleets.
+""")
+
+# %% [markdown]
+# ## When both assume a Weibull
 #
-# ## The results
+# What is the uncertainty in the parameters worth by itself? In a second study, the *posterior* plan comes
+# from `WeibullPH()` with its default priors, and the *plug-in* is the Weibull fit. The truth is plain
+# wear unless another is named. Where a Weibull is wrong, a *flexible* plan joins them: a Dirichlet
+# frailty for the groups, and an increasing hazard for sudden wear. Each of the ten cases has 300 fleets.
 
 # %% tags=["remove-input"]
 for cost in design.FAILURE_COSTS:
@@ -151,9 +224,10 @@ After {history.index[-1]}, the range is {number(last["lower"])} to {number(last[
 # ## Summary
 #
 # - Judge a method by the true cost of its plans, over many fleets.
-# - With a weak prior, the posterior plan is not always cheaper than the plug-in. It gains most when lives
-#   are few and failures dear, and it can lose when failures are very few.
-# - With enough lives, a model that suits the hazard is worth more than the choice between the two.
+# - Most of the gain comes from doubting the form, and it comes where the hazard is far from any simple
+#   curve. Where a simple curve is right, the ensemble gains little, or loses.
+# - When most units are still running, a weak prior can lose to a Weibull best fit. If you know that a
+#   part wears, say so.
 # - What the posterior alone gives is a warning: it says how much its own plan may be losing.
 #
 # ## Exercises

@@ -40,10 +40,13 @@ def savings_plot(savings: pd.Series, ax: Axes) -> Axes:
         ax.errorbar(cases.mean(), rows, xerr=2 * cases.sem(), label=size, **style)
     ax.axvline(0, color=INK, linewidth=0.8)
     ax.set_xscale("symlog", linthresh=5, linscale=1.5)
-    ax.set_xticks([-100, -20, -5, 0, 5, 20, 100], ["−100", "−20", "−5", "0", "5", "20", "100"])
+    ax.set_xticks([-20, -5, -2, 0, 2, 5, 20], ["−20", "−5", "−2", "0", "2", "5", "20"])
+    ax.minorticks_off()
     ax.set_yticks(range(len(truths)), truths)
     ax.invert_yaxis()
-    return finish(ax, "The ensemble's saving (points of regret)", "")
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 1.08), ncols=4, frameon=False, fontsize=9)
+    ax.set_xlabel("The ensemble's saving (points of regret)")
+    return ax
 
 
 def verdicts(regrets: pd.DataFrame) -> str:
