@@ -29,6 +29,8 @@ RESULTS_FORMAT = 1
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "xarray", "arviz-stats", "formulaic")
 _KERNEL = "companion-run"
 _OPENING = """
+import gc
+gc.set_threshold(100_000)  # imports make many objects, and little rubbish
 from companion.command.messages import in_flags
 from companion.report.results import hand_over, hand_over_fleet, word_warnings
 word_warnings(lambda text: in_flags(text).replace({!r}, ""))
@@ -104,6 +106,7 @@ def _execute(
             cwd=folder,
             progress_bar=False,
             engine_name=STAGED,
+            shutdown_kernel="immediate",  # every file is closed by then
         )
     notebook.cells = [x for x in notebook.cells if not tags_of(x) & {"command", "parameters"}]
     tagged(notebook, "injected-parameters").metadata["tags"] = ["parameters"]

@@ -8,7 +8,14 @@ import pandas as pd
 from companion.checks import listed
 from companion.inference import diagnostics
 from companion.inference.draws import Draws
-from companion.inference.mixing import LEAST_ESS, MANY_RATES, R_HAT_LIMIT, least_mixed, mixing
+from companion.inference.mixing import (
+    LEAST_ESS,
+    MANY_RATES,
+    R_HAT_LIMIT,
+    least_mixed,
+    mixing,
+    rough_mixing,
+)
 from companion.words import number
 
 _MANY = {"unit", "time", "slot"}
@@ -29,18 +36,21 @@ def summary(draws: Draws, probability: float, full: bool) -> pd.DataFrame:
 
 
 def readable_summary(draws: Draws) -> pd.DataFrame:
-    """Word the same for people."""
-    rows = summary(draws, 0.9, full=False)
+    """Word the same for people, without waiting for ArviZ to load."""
+    values = np.concatenate([draws.quantities(x) for x in _shown(draws, False)], dtype=float)
+    flat, (r_hat, bulk, tail) = values.reshape(len(values), -1), mixing(values)
+    spread, ends = (flat - flat[:, :1]).std(axis=1, ddof=1), np.quantile(flat, [0.05, 0.95], axis=1)
+    errors = spread / np.sqrt(rough_mixing(values)[1])
     columns = {
-        "Mean": rows["mean"].map(number),
-        "Standard deviation": rows["sd"].map(number),
-        "90% interval": rows["5%"].map(number) + " to " + rows["95%"].map(number),
-        "R-hat": rows["r_hat"].map("{:.3f}".format),
-        "Effective draws": rows[["ess_bulk", "ess_tail"]].min(axis=1).map("{:,.0f}".format),
-        "Monte Carlo error": rows["mcse"].map(lambda error: number(error, 1)),
+        "Mean": map(number, flat.mean(axis=1)),
+        "Standard deviation": map(number, spread),
+        "90% interval": (f"{number(lower)} to {number(upper)}" for lower, upper in ends.T),
+        "R-hat": map("{:.3f}".format, r_hat),
+        "Effective draws": map("{:,.0f}".format, np.minimum(bulk, tail)),
+        "Monte Carlo error": (number(error, 1) for error in errors),
     }
     labels = [x[0].upper() + x[1:] for name in _shown(draws, False) for x in draws.labels(name)]
-    return pd.DataFrame(columns).set_axis(labels)
+    return pd.DataFrame({name: list(cells) for name, cells in columns.items()}, labels)
 
 
 def _shown(draws: Draws, full: bool) -> list[Hashable]:

@@ -1,10 +1,12 @@
 """The distribution that a new unit's rate comes from, and the forecasts that follow from it."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
 from companion.forecasts.hazard import PowerLaw
+from companion.inference.chains import thread_count
 from companion.inference.likelihood import BLOCK_CELLS
 from companion.kernels.mixture import Mixture, mixture_hazard
 from companion.kernels.predictive import Groups
@@ -12,6 +14,8 @@ from companion.priors import draw_log_gammas
 
 _UNSEEN_ATOMS = 64
 _NEGLIGIBLE = 1e-9
+
+_FEW_CELLS = 20_000  # draws × times, which are not worth a second thread
 
 
 def groups_of(log_rates: np.ndarray, shift: np.ndarray) -> Groups:
@@ -60,8 +64,17 @@ class DiscreteMixture(PowerLaw):
     mixture: Mixture
 
     def _hazard(self, times: np.ndarray) -> np.ndarray:
-        out, work = np.empty((len(self.shape), len(times))), np.empty((3, len(times)))
-        mixture_hazard(self.shape, np.log(times), self.mixture, work, out)
+        out = np.empty((len(self.shape), len(times)))
+
+        def fill(first: int, last: int) -> None:
+            own = self.mixture._replace(bounds=self.mixture.bounds[first : last + 1])
+            work = np.empty((3, len(times)))
+            mixture_hazard(self.shape[first:last], np.log(times), own, work, out[first:last])
+
+        threads = thread_count() if out.size > _FEW_CELLS else 1
+        cuts = np.linspace(0, len(out), threads + 1).astype(int)
+        with ThreadPoolExecutor(threads) as pool:  # which starts no thread unless it is used
+            list((pool.map if threads > 1 else map)(fill, cuts[:-1], cuts[1:]))
         return out
 
 
