@@ -64,12 +64,12 @@ class DiscreteMixture(PowerLaw):
     mixture: Mixture
 
     def _hazard(self, times: np.ndarray) -> np.ndarray:
-        out = np.empty((len(self.shape), len(times)))
+        out, logs = np.empty((len(self.shape), len(times))), np.log(times)
 
         def fill(first: int, last: int) -> None:
             own = self.mixture._replace(bounds=self.mixture.bounds[first : last + 1])
             work = np.empty((3, len(times)))
-            mixture_hazard(self.shape[first:last], np.log(times), own, work, out[first:last])
+            mixture_hazard(self.shape[first:last], logs, own, work, out[first:last])
 
         threads = thread_count() if out.size > _FEW_CELLS else 1
         cuts = np.linspace(0, len(out), threads + 1).astype(int)
