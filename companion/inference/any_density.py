@@ -39,7 +39,7 @@ def sample_density(targets: Sequence[Target], sampling: Sampling, cost: int) -> 
     chains = [_Chain(proposals, rng) for rng in streams]
 
     def retune(kept: Stored) -> None:
-        states, stays = np.unique(np.vstack(kept["state"]), axis=0, return_counts=True)
+        states, stays = np.unique(np.vstack(list(kept["state"])), axis=0, return_counts=True)
         stuck = states[np.argsort(-stays, kind="stable")[:_SUSPECTS]]
         for which, old in enumerate(proposals):
             points = stuck[stuck[:, 0] == which, 1 : 1 + len(old.bells[0].centre)]

@@ -53,6 +53,15 @@ def of_renewals():
     return [plan.cost, *outlook["spares", "mean"]]
 
 
+def of_services():
+    days = pd.to_datetime("2020-01-01") + pd.to_timedelta([0, 30, 40, 75, 90, 120], "D")
+    orders = pd.DataFrame({"asset": "A", "date": days, "kind": list("PFPFFP")})
+    names = {"asset": "asset", "date": "date", "kind": "kind"}
+    history = cp.read_work_orders(orders, **names, failure_code="F", planned_code="P")
+    fit = fitted(cp.VirtualAge(shape=3), history)
+    return scores(fit, cp.service_interval(fit.forecast(), 1, 5))
+
+
 def scores(fit, *plans):
     means = [float(values.mean()) for values in fit.posterior.values()]
     return [*means, cp.loo(fit).elpd, cp.dic(fit).dic.value, *(plan.cost for plan in plans)]
@@ -68,6 +77,7 @@ def results():
             "gamma process": of_counts(cp.GammaProcess()),
             "track": of_track(),
             "renewals": of_renewals(),
+            "services": of_services(),
         }
 
 

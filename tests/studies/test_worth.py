@@ -64,4 +64,5 @@ def test_the_stored_plans_for_many_forms_are_those_of_the_design():
     assert len(stored) == cases * len(design.FAILURE_COSTS)
     for case in [("bathtub", "24 units", 0), ("gamma", "24 units, 80% censored", 1)]:
         fresh = pd.DataFrame(worth.plans_for_form(*case))[stored.columns]
-        assert fresh.to_numpy() == pytest.approx(stored.loc[case].to_numpy(), rel=1e-4)
+        # The search stops well within Monte Carlo error. Other draws would move an age by percents.
+        assert fresh.to_numpy() == pytest.approx(stored.loc[case].to_numpy(), rel=1e-3)

@@ -36,8 +36,8 @@ def savings_plot(savings: pd.Series, ax: Axes) -> Axes:
     truths = savings.index.unique("truth")
     for turn, (size, own) in enumerate(savings.groupby("size", sort=False)):
         cases, rows = own.groupby("truth", sort=False), np.arange(len(truths)) + 0.2 * turn - 0.3
-        style = {"color": COLOURS[turn], "marker": "osD^"[turn], "markersize": 4, "linestyle": ""}
-        ax.errorbar(cases.mean(), rows, xerr=2 * cases.sem(), label=size, **style)
+        errors, colour, marker = 2 * cases.sem(), COLOURS[turn], "osD^"[turn]
+        ax.errorbar(cases.mean(), rows, xerr=errors, fmt=marker, ms=4, color=colour, label=size)
     ax.axvline(0, color=INK, linewidth=0.8)
     ax.set_xscale("symlog", linthresh=5, linscale=1.5)
     ax.set_xticks([-20, -5, -2, 0, 2, 5, 20], ["−20", "−5", "−2", "0", "2", "5", "20"])
