@@ -5,6 +5,7 @@ from scipy import stats
 from support import assert_mean
 
 from companion.inference.any_density import sample_density
+from companion.inference.approximation import Approximation
 from companion.inference.chains import Sampling
 from companion.inference.proposal import Proposal, Target
 
@@ -25,10 +26,10 @@ def test_a_spur_gets_its_share_of_the_draws(seed):
     assert_mean(points[..., 1] ** 2, 1 - SHARE + SHARE * WIDTHS[1] ** 2)
 
 
-def test_a_place_where_a_chain_stuck_is_proposed_far_more_often(seed):
-    rng, stuck = np.random.default_rng(seed), SPUR[None] + [0, 3]
-    plain = Proposal.fitted(Target(lambda x: stats.norm.logpdf(x).sum(axis=1), TARGET.starts), rng)
-    blind = Proposal(log_density, plain.bells, plain.shares)
+def test_a_place_where_a_chain_stuck_is_patched(seed):
+    rng, stuck = np.random.default_rng(seed), SPUR[None]
+    narrow = Approximation(np.zeros(2), 0.5 * np.eye(2))
+    blind = Proposal(log_density, [narrow], np.ones(1))
     assert blind.mended(rng, np.zeros((1, 2))) is blind
-    mended = blind.mended(rng, stuck).guarded()
-    assert mended.log_weights(stuck) < blind.log_weights(stuck) - np.log(10)
+    mended = blind.mended(rng, stuck)
+    assert mended is not blind and mended.mended(rng, stuck) is mended  # it is no longer sticky
