@@ -4,16 +4,20 @@ import re
 from typing import Any, NamedTuple
 
 from companion.command.columns import Column, named
+from companion.records.orders.doubts import GONE, NOT_DONE
 from companion.records.reading import vocabulary
 from companion.records.reading.codes import word
 from companion.records.reading.labels import keys_of
 
 _COSTS = {"planned-cost": "1000", "failure-cost": "5000"}
 _ASSET = "asset|equip|machine|unit|tag|funcloc|serial|vehicle|pump|pipe|engine|anlage|id$"
-_INSTALLED = "install|start-?up|commission|inservice|fitted|built|einbau|inbetrieb|mise|^in$|datein"
-_REMOVED = "remov|retire|decommis|scrap|fail|replac|ausbau|^out$|dateout"
+_INSTALLED = (
+    "^(?!ausser).*(?:install|start-?up|(?<!de)commission|inservice|fitted|built|laid|einbau|"
+    "inbetrieb|baujahr|miseen|^in$|datein)"
+)
+_REMOVED = f"remov|fail|replac|ausbau|^out$|dateout|{GONE.pattern}"
 _AGE = "time|life|age$|^age|hour|hrs|day|month|cycle|km|mile|dist|dur|stund|heure"
-_PART = "part|component|bauteil|composant|pi[eè]ce|subsystem|assembly"
+_PART = "part|component|bauteil|baugruppe|objektteil|pieza|composant|pi[eè]ce|subsystem|assembly"
 _KIND = "type|kind|class|categ|art$|code|activity"
 _FAILURE = re.compile(rf"^(?:cm|em|bd|corr\w*|pm01|f)$|emergen|repair|{vocabulary.FAILING.pattern}")
 _PLANNED = re.compile(rf"^(?:pm02|{'|'.join(vocabulary.PLANNED)})$|^pr[eé]venti|^planned|wartung")
@@ -107,7 +111,7 @@ def orders(columns: list[Column], register: list[Column] | None) -> Guess | None
     about = [x for x in [*(register or ()), *columns] if x.is_date or x.is_year]
     part = named([x for x in codes if x is not kind], _PART)
     options["part"] = part or named(
-        [x for x in register or () if x.is_code], "material|class|model"
+        [x for x in register or () if x.is_code], "material|class|model|type|typ$|art$"
     )
     options |= {"register-asset": key if key and key.name != asset.name else None}
     options |= {"installed": named([x for x in about if x is not dates[0]], _INSTALLED)}
@@ -115,6 +119,16 @@ def orders(columns: list[Column], register: list[Column] | None) -> Guess | None
     options |= {
         "exposure": named([x for x in register or () if x.is_number], "length|länge|longueur")
     }
+    listed = [x for x in register or () if x in about and x not in options.values()]
+    options["installed"] = options["installed"] or next((x for x in listed if x.is_full), None)
+    if register and not options["retired"]:
+        advice.append("If a column has the dates on which assets left, add it as --retired.")
+    if status := next((x for x in codes if x is not kind and _matching(x, NOT_DONE)), None):
+        done = [x for x in map(str, status.counts.index) if x not in _matching(status, NOT_DONE)]
+        options["where"] = [f"{status.name}={code}" for code in done]
+        advice.append("Check that --where keeps just the orders that were carried out.")
+    if not options["part"]:
+        advice.append("If a column names the part, or the class of asset, add it as --part.")
     if options["exposure"]:
         options["repair"] = "minimal"
         advice.append("The planned cost is for renewing one unit of --exposure.")
@@ -158,6 +172,9 @@ def _lives(columns: list[Column]) -> Guess | None:
     if event and unit and set(map(word, event.counts.index)) & vocabulary.ENDS:
         options = {"unit": unit, "time": options.get("time"), "event": event}
         return Guess("a log of repairs by age", counted, options | _COSTS)
+    options.setdefault(
+        "unit", named([x for x in rest if x.is_label and x not in options.values()], _ASSET)
+    )
     advice = ["Set --as-of to the day of the export."] * ("removed" in options)
     if not (event or mode or options.keys() & {"removed", "time-upper"}):
         advice.append("That counts every row as a failure. If a column tells, name it as --event.")

@@ -105,7 +105,7 @@ def _run(chapter: str, out: Path, data: Path | None = None, **given: Any) -> Non
         raise _Failed("The analysis was stopped, or ran out of memory.") from error
     doubts = [*results["warnings"], *(x["text"] for x in results["checks"] if not x["passed"])]
     for doubt in doubts:
-        print(f"Warning: {in_flags(doubt)}", file=sys.stderr)
+        print(f"Warning: {doubt}", file=sys.stderr)
     print(f"Wrote {_outputs(chapter)} in {out}.")
 
 

@@ -12,4 +12,5 @@ def in_flags(message: str) -> str:
     """Rewrite advice such as ``decimal=","`` as ``--decimal ","``."""
     for switch in ("skip_bad_rows", "original_parts"):
         message = message.replace(f"{switch}=True", _FLAGS[switch])
+    message = re.sub(r"where=\{'([^']*)': \[\.\.\.\]\}", r'--where "\1=VALUE"', message)
     return _KEYWORD.sub(lambda found: f"{_FLAGS[found[1]]} {found[2]}", message)

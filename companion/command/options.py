@@ -1,104 +1,43 @@
 """Each chapter's options, with their meanings and their defaults for a user's own file."""
 
-import math
-from argparse import ArgumentTypeError
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from companion.command.option import (
+    ANY,
+    CHANCE,
+    NOT_NEGATIVE,
+    SHARE,
+    Option,
+    amount,
+    column,
+    needed,
+    option,
+    pair,
+    whole,
+    year_and_tonnage,
+)
 
-def _number(allowed: Callable[[float], bool], words: str) -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        try:
-            value = float(text)
-        except ValueError:
-            value = math.nan
-        if not (math.isfinite(value) and allowed(value)):
-            raise ArgumentTypeError(f"give {words}, with no unit or separator, not {text!r}.")
-        return int(text) if text.strip().isdecimal() else value
-
-    return parse
-
-
-def _whole(least: int) -> Callable[[str], int]:
-    check = _number(lambda x: x >= least and x % 1 == 0, f"a whole number of at least {least}")
-    return lambda text: int(check(text))
-
-
-_ANY = _number(lambda x: True, "a number")
-_POSITIVE = _number(lambda x: x > 0, "a number above 0")
-_NOT_NEGATIVE = _number(lambda x: x >= 0, "a number of 0 or more")
-_SHARE = _number(lambda x: 0 <= x <= 1, "a number from 0 to 1, such as 0.05")
-_CHANCE = _number(lambda x: 0 < x < 1, "a number between 0 and 1, such as 0.9")
-
-
-def _pair(text: str) -> str:
-    if "=" not in text:
-        raise ArgumentTypeError(f"write COLUMN=VALUE, such as speed=440, not {text!r}.")
-    return text
-
-
-def _year_and_tonnage(text: str) -> list[float]:
-    year, equals, tonnage = text.partition("=")
-    if not (equals and year.strip().isdecimal()):
-        raise ArgumentTypeError(f"write YEAR=TONNAGE, such as 2021=11.5, not {text!r}.")
-    return [int(year), _POSITIVE(tonnage)]
-
-
-@dataclass(frozen=True)
-class Option:
-    """A parameter of a chapter. ``parsing`` is for argparse."""
-
-    name: str
-    meaning: str
-    default: Any = None
-    required: bool = False
-    parsing: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def flag(self) -> str:
-        """The option as it is typed."""
-        return "--" + self.name.replace("_", "-")
-
-
-def _option(name: str, meaning: str, default: Any = None, **parsing: Any) -> Option:
-    return Option(name, meaning, default, parsing=parsing)
-
-
-def _column(name: str, meaning: str, default: str | None = None) -> Option:
-    return _option(name, meaning, default, metavar="COLUMN")
-
-
-def _amount(
-    name: str, meaning: str, default: Any = None, kind: Any = _POSITIVE, **more: Any
-) -> Option:
-    return _option(name, meaning, default, **{"type": kind, "metavar": "NUMBER"} | more)
-
-
-def _needed(name: str, meaning: str) -> Option:
-    return Option(name, meaning, required=True, parsing={"type": _POSITIVE, "metavar": "NUMBER"})
-
-
-_PAIRS: dict[str, Any] = {"type": _pair, "nargs": "+", "metavar": "COLUMN=VALUE"}
+_PAIRS: dict[str, Any] = {"type": pair, "nargs": "+", "metavar": "COLUMN=VALUE"}
 FILE = [
-    _option("sheet", "a workbook's sheet, by name or by number from 1"),
-    _option("encoding", "the text's encoding, such as cp1252, if it cannot be told"),
-    _option("decimal", "the decimal mark, if it cannot be told", choices=".,", metavar="MARK"),
-    _option(
+    option("sheet", "a workbook's sheet, by name or by number from 1"),
+    option("encoding", "the text's encoding, such as cp1252, if it cannot be told"),
+    option("decimal", "the decimal mark, if it cannot be told", choices=".,", metavar="MARK"),
+    option(
         "where",
         "read only the rows with these values; repeat a column to allow several",
         action="extend",
         **_PAIRS,
     ),
-    _option(
+    option(
         "skip_bad_rows",
         "leave out the rows that cannot be used, and count them",
         action="store_true",
     ),
 ]
 CODES = [
-    _option(
+    option(
         "failure_code",
         "the values in the event column that mean a failure",
         metavar="CODE",
@@ -107,78 +46,78 @@ CODES = [
     )
 ]
 TIMING = [
-    _option(
+    option(
         "failures_at",
         "whether a row's failures fell between its ages, or at its stop",
         choices=["between", "stop"],
     )
 ]
-_DATE_ORDER = _option(
+_DATE_ORDER = option(
     "date_order", "the order within a date, if it cannot be told", choices=["dmy", "mdy", "ymd"]
 )
 DATES = [
-    _column("installed", "the date of installation, in place of --time; lives are then in days"),
-    _column("removed", "the date of removal; empty for a unit still in service"),
-    _option("as_of", "the date at which those units were still in service", metavar="YYYY-MM-DD"),
+    column("installed", "the date of installation, in place of --time; lives are then in days"),
+    column("removed", "the date of removal; empty for a unit still in service"),
+    option("as_of", "the date at which those units were still in service", metavar="YYYY-MM-DD"),
     _DATE_ORDER,
 ]
-_COVARIATES = _option(
+_COVARIATES = option(
     "covariates",
     "columns, or terms such as 'log(speed)', that may affect life",
     nargs="+",
     metavar="TERM",
 )
 LIVES = [
-    _column("time", "the age at failure, or at the last sight of a working unit", "time"),
-    _column("event", "whether the unit failed; by default 'event', or else every row failed"),
-    _column(
+    column("time", "the age at failure, or at the last sight of a working unit", "time"),
+    column("event", "whether the unit failed; by default 'event', or else every row failed"),
+    column(
         "time_upper", "for a failure between inspections, the later age; empty if still working"
     ),
-    _column("entry", "the age at which observation began"),
-    _column("count", "the number of like units in the row"),
+    column("entry", "the age at which observation began"),
+    column("count", "the number of like units in the row"),
     _COVARIATES,
 ]
-LABEL = _column("unit", "a label; lives that share one share a rate of failure")
+LABEL = column("unit", "a label; lives that share one share a rate of failure")
 UNITS = [
-    _column("unit", "the unit's label", "unit"),
-    _column("exposure", "the unit's size, such as its length"),
+    column("unit", "the unit's label", "unit"),
+    column("exposure", "the unit's size, such as its length"),
     _COVARIATES,
 ]
 INTERVALS = [
-    _column("start", "the unit's age at the previous inspection", "start"),
-    _column("stop", "its age at this one", "stop"),
-    _column("count", "the failures in between", "count"),
+    column("start", "the unit's age at the previous inspection", "start"),
+    column("stop", "its age at this one", "stop"),
+    column("count", "the failures in between", "count"),
 ]
 LOG = [
-    _column("time", "for a log with a row per failure, in place of those three: the age"),
-    _column("event", "in a log: 1 for a failure, 0 for the row that ends a unit's observation"),
-    _column("end", "in a log, in place of --event: the age at the end of observation"),
-    _column("entry", "in a log: the age at which observation began"),
+    column("time", "for a log with a row per failure, in place of those three: the age"),
+    column("event", "in a log: 1 for a failure, 0 for the row that ends a unit's observation"),
+    column("end", "in a log, in place of --event: the age at the end of observation"),
+    column("entry", "in a log: the age at which observation began"),
 ]
 INSPECTIONS = [
-    _column("area", "a part of the network with its own measurement noise; may be absent", "area"),
-    _column("segment", "an unbroken line of sections; may be absent", "segment"),
-    _column("section", "the section's place along its segment", "section"),
-    _column("value", "the standard deviation of the longitudinal level, in mm", "value"),
-    _column("tonnage", "the traffic since the section's last work", "tonnage"),
-    _column("tampings", "its tampings since renewal; may be absent", "tampings"),
-    _column("renewed", "whether it has been renewed; may be absent", "renewed"),
+    column("area", "a part of the network with its own measurement noise; may be absent", "area"),
+    column("segment", "an unbroken line of sections; may be absent", "segment"),
+    column("section", "the section's place along its segment", "section"),
+    column("value", "the standard deviation of the longitudinal level, in mm", "value"),
+    column("tonnage", "the traffic since the section's last work", "tonnage"),
+    column("tampings", "its tampings since renewal; may be absent", "tampings"),
+    column("renewed", "whether it has been renewed; may be absent", "renewed"),
 ]
-WORKS = _option(
+WORKS = option(
     "works",
     "a log of works, with the columns section, date and work (tamping or renewal); --data then has "
     "section, date and value, and both may have area and segment",
     metavar="FILE",
 )
 WITH_WORKS = [
-    _option("works_sheet", "the log's sheet; the log may be in the same workbook as --data"),
-    _option(
+    option("works_sheet", "the log's sheet; the log may be in the same workbook as --data"),
+    option(
         "since", "when sections were last worked on before the log begins", metavar="YYYY-MM-DD"
     ),
-    _option(
+    option(
         "past_tonnage",
         "the traffic in each year of the records; by default, --annual-tonnage",
-        type=_year_and_tonnage,
+        type=year_and_tonnage,
         nargs="+",
         action="extend",
         metavar="YEAR=TONNAGE",
@@ -186,49 +125,45 @@ WITH_WORKS = [
     _DATE_ORDER,
 ]
 
-_SETTING = _option(
+_SETTING = option(
     "setting", "the covariates of the unit to plan for; by default, typical ones", **_PAIRS
 )
-_FRAILTY = _option(
+_FRAILTY = option(
     "frailty",
     "how units differ beyond their covariates: not at all, smoothly, or in groups; a simpler "
     "one is chosen for hundreds of units",
     "dirichlet",
     choices=["none", "gamma", "dirichlet"],
 )
-_TIME_UNIT = _option(
+_TIME_UNIT = option(
     "time_unit", "the name of the unit of age, such as hour", "time unit", metavar="WORD"
 )
 _CAUTION = [
-    _amount(
-        "tail_mean", "be cautious: 0.9 plans for the dearest tenth of the truths", None, _CHANCE
-    ),
-    _amount(
-        "max_failure_probability", "a cap on the chance of failing between works", None, _CHANCE
-    ),
+    amount("tail_mean", "be cautious: 0.9 plans for the dearest tenth of the truths", None, CHANCE),
+    amount("max_failure_probability", "a cap on the chance of failing between works", None, CHANCE),
 ]
 _FUTURE = [
     *_CAUTION,
-    _amount("discount_rate", "per year, such as 0.04", 0, _SHARE),
-    _amount("time_per_year", "for discounting: how much a unit ages in a year, such as 365"),
-    _amount("period", "the length of a period in the outlook; by default, to suit the plan"),
+    amount("discount_rate", "per year, such as 0.04", 0, SHARE),
+    amount("time_per_year", "for discounting: how much a unit ages in a year, such as 365"),
+    amount("period", "the length of a period in the outlook; by default, to suit the plan"),
 ]
 _BLOCK = [
-    _needed("planned_cost", "the cost of replacing one unit of exposure"),
-    _needed("failure_cost", "the cost of repairing one failure"),
-    _amount("current", "the interval in use now, to compare with"),
+    needed("planned_cost", "the cost of replacing one unit of exposure"),
+    needed("failure_cost", "the cost of repairing one failure"),
+    amount("current", "the interval in use now, to compare with"),
     *_FUTURE,
     _TIME_UNIT,
-    _option("exposure_unit", "the name of the unit of size, such as km", metavar="WORD"),
+    option("exposure_unit", "the name of the unit of size, such as km", metavar="WORD"),
 ]
 _KNOWLEDGE = [
-    _amount(
+    amount(
         "shape_between",
         "what you know: the Weibull shape is between these, with nine chances in ten",
         nargs=2,
         metavar=("LOW", "HIGH"),
     ),
-    _amount(
+    amount(
         "lives_between",
         "what you know: nine in ten units last between these ages",
         nargs=2,
@@ -237,60 +172,58 @@ _KNOWLEDGE = [
 ]
 _ODDS = "the log odds of {}: the intercept, then for level, alignment, bridge and switch"
 RUN = [
-    _amount("seed", "the same seed gives the same report", 1, _whole(0)),
-    _amount(
-        "draws", "the draws per chain; raise it if the fit has not converged", 1000, _whole(10)
-    ),
-    _option(
+    amount("seed", "the same seed gives the same report", 1, whole(0)),
+    amount("draws", "the draws per chain; raise it if the fit has not converged", 1000, whole(10)),
+    option(
         "simulated",
         "mark the data as simulated; so does that word in its name",
         action="store_true",
     ),
 ]
 
-_COMPARE = _option(
+_COMPARE = option(
     "compare", "also show the other models or readings that the book compares", action="store_true"
 )
 
 FURTHER_FILES = ("register", "planned_orders", "works")
 ORDERS = [
-    _column("asset", "the asset that the order is for"),
-    _column("date", "the day of the work; without this option, the file is a table of lives"),
-    _column("kind", "the order's type; without it, every order is a failure"),
-    _option(
+    column("asset", "the asset that the order is for"),
+    column("date", "the day of the work; without this option, the file is a table of lives"),
+    column("kind", "the order's type; without it, every order is a failure"),
+    option(
         "planned_code",
         "the types that mean planned work",
         metavar="CODE",
         nargs="+",
         action="extend",
     ),
-    _column("cost", "the order's cost, for any cost that no option gives"),
-    _column("meter", "the asset's reading, for ages in its unit and not in days"),
-    _option("planned_orders", "a second log, of planned work alone", metavar="FILE"),
-    _option("register", "a list of all the assets, with those that had no order", metavar="FILE"),
-    _column("register_asset", "the register's key, if it has another name"),
-    _option("register_sheet", "the register's sheet; it may be in the same workbook as the log"),
-    _column("retired", "the date on which the asset left service"),
-    _column("exposure", "the size of an asset that is repaired, such as a pipe's length"),
-    _option("since", "the date from which the log is complete", metavar="YYYY-MM-DD"),
-    _amount("job_window", "orders within this many days are one job", None, _NOT_NEGATIVE),
-    _option(
+    column("cost", "the order's cost, for any cost that no option gives"),
+    column("meter", "the asset's reading, for ages in its unit and not in days"),
+    option("planned_orders", "a second log, of planned work alone", metavar="FILE"),
+    option("register", "a list of all the assets, with those that had no order", metavar="FILE"),
+    column("register_asset", "the register's key, if it has another name"),
+    option("register_sheet", "the register's sheet; it may be in the same workbook as the log"),
+    column("retired", "the date on which the asset left service"),
+    column("exposure", "the size of an asset that is repaired, such as a pipe's length"),
+    option("since", "the date from which the log is complete", metavar="YYYY-MM-DD"),
+    amount("job_window", "orders within this many days are one job", None, NOT_NEGATIVE),
+    option(
         "original_parts",
         "the parts in place when the log began were as old as their assets",
         action="store_true",
     ),
 ]
-FLEET_LIVES = [*LIVES[:-1], _column("unit", "the unit's label"), DATES[1]]
-FLEET_LIVES.append(_column("mode", "the way in which the unit failed"))
+FLEET_LIVES = [*LIVES[:-1], column("unit", "the unit's label"), DATES[1]]
+FLEET_LIVES.append(column("mode", "the way in which the unit failed"))
 FLEET_FILES = [
-    _column("part", "the part that was worked on, or a class of asset; each gets its own plan"),
-    _option(
+    column("part", "the part that was worked on, or a class of asset; each gets its own plan"),
+    option(
         "failure_code",
         "the values of --kind, or of --event, that mean a failure",
         **CODES[0].parsing,
     ),
-    _column("installed", "the date on which the unit entered service"),
-    _option("as_of", "the date up to which the records are complete", metavar="YYYY-MM-DD"),
+    column("installed", "the date on which the unit entered service"),
+    option("as_of", "the date up to which the records are complete", metavar="YYYY-MM-DD"),
     _COVARIATES,
     _DATE_ORDER,
     *FILE,
@@ -314,27 +247,27 @@ OPTIONS: dict[str, Groups] = {
         "a table of lives": FLEET_LIVES,
         "either": FLEET_FILES,
         "the model and the decision": [
-            _option(
+            option(
                 "repair",
                 "what a repair does: fit a new part, leave the unit as bad as old, or in between",
                 "replace",
                 choices=["replace", "minimal", "partial"],
             ),
-            _amount(
+            amount(
                 "planned_cost", "the whole cost of planned work; with --exposure, per unit of it"
             ),
-            _amount("failure_cost", "the whole cost of a failure, with any lost production"),
-            _option(
+            amount("failure_cost", "the whole cost of a failure, with any lost production"),
+            option(
                 "costs",
                 "a table with the column part, and any of planned_cost, failure_cost, current, "
                 "shape_low, shape_high, life_low and life_high; it overrides the options",
                 metavar="FILE",
             ),
-            _amount("current", "the age or interval in use now; by default, as the records show"),
+            amount("current", "the age or interval in use now; by default, as the records show"),
             *_KNOWLEDGE,
-            _amount("budget", "for planned work in the coming period", None, _NOT_NEGATIVE),
-            _amount("period", "the time until the next chance to act; by default, a month"),
-            _option(
+            amount("budget", "for planned work in the coming period", None, NOT_NEGATIVE),
+            amount("period", "the time until the next chance to act; by default, a month"),
+            option(
                 "back_test",
                 "the last day that the back-test may see, or none; auto holds a fifth back",
                 "auto",
@@ -342,7 +275,7 @@ OPTIONS: dict[str, Groups] = {
             ),
             _CAUTION[0],
             _TIME_UNIT,
-            _amount("time_per_year", "for yearly costs from lives: how much a unit ages in a year"),
+            amount("time_per_year", "for yearly costs from lives: how much a unit ages in a year"),
         ],
         "the run": [RUN[0], replace(RUN[1], default=None), RUN[2]],
     },
@@ -354,9 +287,9 @@ OPTIONS: dict[str, Groups] = {
             _COMPARE,
             *_KNOWLEDGE,
             _SETTING,
-            _needed("planned_cost", "the whole cost of a replacement before failure"),
-            _needed("failure_cost", "the whole cost of one after"),
-            _amount("current", "the replacement age in use now, to compare with"),
+            needed("planned_cost", "the whole cost of a replacement before failure"),
+            needed("failure_cost", "the whole cost of one after"),
+            amount("current", "the replacement age in use now, to compare with"),
             *_FUTURE,
             _TIME_UNIT,
         ],
@@ -367,7 +300,7 @@ OPTIONS: dict[str, Groups] = {
         [
             _FRAILTY,
             _COMPARE,
-            _option(
+            option(
                 "block", "the units to replace together; by default, all", nargs="+", metavar="UNIT"
             ),
             *_BLOCK,
@@ -378,7 +311,7 @@ OPTIONS: dict[str, Groups] = {
         [*FILE, *CODES, *TIMING],
         [
             _COMPARE,
-            _option(
+            option(
                 "settings",
                 "the covariates of one unit; repeat it for each; by default, one typical unit",
                 action="append",
@@ -392,21 +325,21 @@ OPTIONS: dict[str, Groups] = {
         [*FILE, *CODES, *DATES],
         [
             _COMPARE,
-            _option(
+            option(
                 "trend",
                 "how the hazard moves with age",
                 "increasing",
                 choices=["increasing", "decreasing", "bathtub"],
             ),
             _SETTING,
-            _needed("horizon", "the time to plan for"),
-            _needed("planned_cost", "the cost of a maintenance, which makes the unit as new"),
-            _needed("failure_cost", "the cost of repairing a failure that causes no trip"),
-            _amount(
-                "trip_probability", "the chance that a failure trips the larger system", 0, _SHARE
+            needed("horizon", "the time to plan for"),
+            needed("planned_cost", "the cost of a maintenance, which makes the unit as new"),
+            needed("failure_cost", "the cost of repairing a failure that causes no trip"),
+            amount(
+                "trip_probability", "the chance that a failure trips the larger system", 0, SHARE
             ),
-            _amount("trip_cost", "the whole cost of a failure that does"),
-            _amount("current", "the time between maintenances now, to compare with"),
+            amount("trip_cost", "the whole cost of a failure that does"),
+            amount("current", "the time between maintenances now, to compare with"),
             *_FUTURE,
             _TIME_UNIT,
         ],
@@ -416,47 +349,43 @@ OPTIONS: dict[str, Groups] = {
         [*FILE, WORKS, *WITH_WORKS],
         [
             _COMPARE,
-            _option(
+            option(
                 "spatial",
                 "how wear varies along the line: by a random walk, a smoother one, or in no order",
                 "rw1",
                 choices=["rw1", "rw2", "none"],
             ),
-            _needed("tamping_cost", "the cost of tamping one section"),
-            _needed("renewal_cost", "the cost of renewing one"),
-            _needed("unplanned_cost", "the cost of unplanned maintenance on one"),
-            _needed("annual_tonnage", "the traffic per year, in the file's unit"),
-            _needed("inspections_per_year", "how often the line is inspected"),
-            _amount(
+            needed("tamping_cost", "the cost of tamping one section"),
+            needed("renewal_cost", "the cost of renewing one"),
+            needed("unplanned_cost", "the cost of unplanned maintenance on one"),
+            needed("annual_tonnage", "the traffic per year, in the file's unit"),
+            needed("inspections_per_year", "how often the line is inspected"),
+            amount(
                 "odds_period",
                 "the time, in years, that the odds of unplanned events are for",
                 0.25,
             ),
-            _amount("inspections", "the number of inspections to plan for", 120, _whole(1)),
-            _amount("discount_rate", "per year, such as 0.04", 0, _SHARE),
-            _option(
+            amount("inspections", "the number of inspections to plan for", 120, whole(1)),
+            amount("discount_rate", "per year, such as 0.04", 0, SHARE),
+            option(
                 "trains",
                 "a class of train: its number a year, km/h, and price of a minute; repeat it",
-                type=_NOT_NEGATIVE,
+                type=NOT_NEGATIVE,
                 nargs=3,
                 action="append",
                 metavar=("PER_YEAR", "SPEED", "PRICE"),
             ),
-            _amount(
-                "restriction_minutes", "the delay from one speed restriction", 0, _NOT_NEGATIVE
-            ),
-            _amount("section_km", "the length of a section", 0.2),
-            _option("bridges", "the sections on a bridge", nargs="+", metavar="SECTION"),
-            _option("switches", "the sections with a switch", nargs="+", metavar="SECTION"),
-            _amount("speed", "the top speed in km/h: 80, 120, 160, 230 or 300", 160, _whole(1)),
-            _amount("intervention", _ODDS.format("unplanned work"), None, _ANY, nargs=5),
-            _amount("restriction", _ODDS.format("a speed restriction"), None, _ANY, nargs=5),
-            _amount(
-                "limits", "the limits to try, in mm; by default, EN 13848-5's range", nargs="+"
-            ),
-            _amount("current", "the alert limit in use now, to compare with"),
+            amount("restriction_minutes", "the delay from one speed restriction", 0, NOT_NEGATIVE),
+            amount("section_km", "the length of a section", 0.2),
+            option("bridges", "the sections on a bridge", nargs="+", metavar="SECTION"),
+            option("switches", "the sections with a switch", nargs="+", metavar="SECTION"),
+            amount("speed", "the top speed in km/h: 80, 120, 160, 230 or 300", 160, whole(1)),
+            amount("intervention", _ODDS.format("unplanned work"), None, ANY, nargs=5),
+            amount("restriction", _ODDS.format("a speed restriction"), None, ANY, nargs=5),
+            amount("limits", "the limits to try, in mm; by default, EN 13848-5's range", nargs="+"),
+            amount("current", "the alert limit in use now, to compare with"),
             *_CAUTION,
-            _option(
+            option(
                 "tonnage_unit", "the name of the unit of traffic", "unit of tonnage", metavar="WORD"
             ),
         ],
@@ -494,7 +423,7 @@ USES = {
 
 def options_of(chapter: str) -> list[Option]:
     """List a chapter's options."""
-    return [option for group in OPTIONS[chapter].values() for option in group]
+    return [each for group in OPTIONS[chapter].values() for each in group]
 
 
 def as_keywords(given: dict[str, Any]) -> dict[str, Any]:
@@ -504,6 +433,6 @@ def as_keywords(given: dict[str, Any]) -> dict[str, Any]:
     for name in given.keys() & set(FURTHER_FILES):  # the notebook runs in another folder
         given[name] = str(Path(given[name]).absolute())
     if "where" in given:
-        pairs = [pair.split("=", 1) for pair in given["where"]]
+        pairs = [each.split("=", 1) for each in given["where"]]
         given["where"] = {name: [v for x, v in pairs if x == name] for name, _ in pairs}
     return given

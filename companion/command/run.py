@@ -19,6 +19,7 @@ from nbformat.v4 import new_code_cell
 import companion
 from companion.chapters.sources import chapter_notebook, tagged, tags_of
 from companion.command.delivery import deliver, outputs_of
+from companion.command.messages import in_flags
 from companion.command.options import FURTHER_FILES, USES
 from companion.command.ownership import WORK_FILES, digest_of, mark
 from companion.command.stages import STAGED
@@ -66,6 +67,8 @@ def run(
             "versions": {"bayesmaint": companion.__version__, "python": sys.version.split()[0]}
             | {library: version(library) for library in _LIBRARIES},
         }
+        for check in results["checks"]:
+            check["text"] = in_flags(check["text"])
         text = json.dumps(results, indent=2, allow_nan=False)
         (folder / "results.json").write_text(text + "\n", "utf-8")
         nbformat.write(notebook, folder / "analysis.ipynb")

@@ -13,7 +13,7 @@ import pandas as pd
 from companion.checks import DataError, checked_seed, one_of, positive
 from companion.decisions.aims import Aim, PlanOn
 from companion.fleet import units
-from companion.fleet.part import PartPlan
+from companion.fleet.part import PartPlan, in_service
 from companion.fleet.plan import FleetPlan
 from companion.fleet.repairs import REPAIRS, Job, Minimal, Upkeep
 from companion.fleet.terms import PartRecords, Terms, by_part, completed
@@ -24,6 +24,7 @@ from companion.records.covariates import Covariates
 from companion.records.history import PLANNED, WHOLE, History
 from companion.records.lifetimes import Lifetimes
 from companion.records.questions import failures_in
+from companion.records.traps import NO_SURVIVOR
 
 Value = TypeVar("Value")
 ByPart: TypeAlias = Value | Mapping[str, Value] | None
@@ -113,7 +114,8 @@ def plan_fleet(
             upkeep = kind(fit, source, _in_service(source, kind), terms[name], plan_on, practice)
             part = PartPlan(upkeep, tuple(notes[name]))
             if kind is not Minimal or part.optimum < math.inf:  # or they are of an endless life
-                part = PartPlan(upkeep, (*part.notes, *upkeep.plan.notes))
+                more = [x for x in upkeep.plan.notes if x != NO_SURVIVOR or not in_service(part)]
+                part = PartPlan(upkeep, (*part.notes, *more))
             plans[name] = part
     skipped |= {name: f"The fit failed: {error}" for name, error in fits.errors.items()}
     if not plans:
@@ -126,7 +128,9 @@ def plan_fleet(
     options: dict[str, Any] = dict(repair=repair, plan_on=plan_on, draws=draws, seed=seed)
 
     def again(past: History) -> FleetPlan:
-        own = {x: {name: values[name][x] for name in past.parts} for x in given if given[x]}
+        own: dict[str, Any] = {
+            x: {name: values[name][x] for name in past.parts} for x in given if given[x]
+        }
         return plan_fleet(past, **options | own, executor=executor)
 
     return FleetPlan(

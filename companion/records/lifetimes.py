@@ -77,6 +77,14 @@ class Lifetimes(Records):
         """The greatest age in the records."""
         return float(np.where(self.failed, self.time_upper, self.time).max())
 
+    @property
+    def is_labelled(self) -> bool:
+        """Whether ``unit`` comes from a column, and is not just the row's number.
+
+        :meta private:
+        """
+        return self._labelled
+
     def in_service(self) -> tuple[np.ndarray, int]:
         """Mark the rows of the units that run now, and count those of age 0, which have none.
 

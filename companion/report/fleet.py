@@ -1,6 +1,5 @@
 """A fleet's plan, in the words and tables that an engineer hands to a manager."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,26 +7,20 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import DataError
-from companion.decisions.intervals import central
 from companion.fleet.back_test import BackTest
-from companion.fleet.part import PartPlan, futures, in_service, is_unchanged
 from companion.fleet.plan import FleetPlan
 from companion.fleet.repairs import Minimal
-from companion.records.history import WHOLE, History
-from companion.records.orders.files import said
+from companion.records.history import PLANNED, WHOLE, History
 from companion.records.reading.dates import in_words
-from companion.report import fleet_parts, knowledge
+from companion.report import fleet_answer, fleet_parts, fleet_work, knowledge
 from companion.report.adequacy import Finding, findings
-from companion.report.outlook import PERIODS, outlook_table, with_total
-from companion.report.output import advice, chance, escaped, is_simulating, say, table
-from companion.report.page import names
-from companion.report.slider import slider
-from companion.words import number, plural, ranged
+from companion.report.output import advice, escaped, say, table
+from companion.words import number
 
-_FACTORS = 2 ** (np.arange(-6, 7) / 2)
-_YEAR = 365.25
-_LINES = 15  # of the work list
-_REGULAR = 1.5  # the upper quartile over the lower, of a practice that goes by age
+_UNAGED = (
+    "No asset has a known age, so wear can hardly show, and replacement will seem not to pay. Give "
+    'the dates or years of installation as installed="NAME".'
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,165 +33,34 @@ class FleetReport:
     budget: float | None
     held_back: str
 
-    def answer(self) -> None:
-        """Show each part's recommendation, and what it costs."""
-        fleet, rows = self.fleet, {}
-        for name, row in fleet.summary().iterrows():
-            part = fleet.parts[name]
-            saves = "no change" if is_unchanged(part) else chance(row["chance_saves"])
-            rows[escaped(name)] = {
-                "Recommendation": f"**{escaped(self._advice(part, part.optimum))}**",
-                "Now": escaped(self._practice(part)),
-                f"{self._cost} now": number(row["cost_now"]),
-                "Under the plan (90%)": ranged(*row[["cost", "cost_lower", "cost_upper"]]),
-                "Chance that it saves": saves,
-                "Chance that it is near the best": chance(row["chance_near_best"]),
-            }
-        say(f"**The answer{' on simulated data' * is_simulating()}: {self._gist()}")
-        table(pd.DataFrame.from_dict(rows, "index").rename_axis("Part"))
-        say("*Near the best* is within 5% of the least cost that knowing the truth would allow.")
-        for why in dict.fromkeys(fleet.skipped.values()):
-            named = names(x for x in fleet.skipped if fleet.skipped[x] == why)
-            say(f"> **No plan for {escaped(named)}.** {advice(why)}")
-
-    def _gist(self) -> str:
-        parts = [x for x in self.fleet.parts.values() if in_service(x)]
-        idle = " Where a part has no unit in service, its costs are those of one unit."
-        idle *= len(parts) < len(self.fleet.parts)
-        parts = parts or list(self.fleet.parts.values())
-        now, planned = np.sum([x.costs for x in parts], axis=0) * (self.fleet.year or 1)
-        per = "a year" if self.fleet.year else f"per {escaped(self.time_unit)}"
-        if all(map(is_unchanged, parts)):
-            cost = f"{ranged(now.mean(), *central(now))} {per}"
-            return f"carry on as now.** No change pays yet. Expect a cost of {cost}.{idle}"
-        change, (lower, upper) = (now - planned).mean(), central(now - planned)
-        return (
-            f"the plan {'saves' if change >= 0 else 'adds'} about {number(abs(change), 2)} "
-            f"{per}**, of the {number(now.mean())} that today's practice costs. The saving's 90% "
-            f"interval is {number(lower)} to {number(upper)}.{idle}"
-        )
-
-    def _advice(self, part: PartPlan, optimum: float) -> str:
-        if optimum == math.inf:
-            return "Repair as needed" if part.upkeep.repaired else "Run to failure"
-        when = "every" if part.upkeep.verb == "service" else "at"
-        age = f"{number(optimum)} {plural(self.time_unit)}"
-        if self.time_unit == "day" and optimum > 3 * _YEAR:
-            age += f" ({number(optimum / _YEAR, 2 + (optimum > 100 * _YEAR))} years)"
-        return f"{part.upkeep.verb.capitalize()} {when} {age}"
-
-    def _practice(self, part: PartPlan) -> str:
-        lower, middle, upper = np.quantile(part.upkeep.practice, [0.25, 0.5, 0.75], method="lower")
-        if np.isinf(part.upkeep.practice).all():
-            return "No planned work"
-        if middle == math.inf or upper > _REGULAR * lower:
-            return "Planned work, at no set age"
-        return self._advice(part, middle)
-
-    def failure_costs(self) -> None:
-        """Show how the recommendations move with the cost of a failure."""
-        parts, views = self.fleet.parts, {}
-        moved = {name: self.fleet.by_failure_cost(name, _FACTORS) for name in parts}
-        for at, factor in enumerate(_FACTORS):
-            times = f"{factor:.3g} times " * bool(factor != 1)
-            views[f"If a failure costs {times}what was assumed"] = pd.DataFrame(
-                {
-                    "Part": name,
-                    "A failure costs": number(rows.index[at]),
-                    "Recommendation": self._advice(parts[name], rows["optimum"].iloc[at]),
-                    "Keeping to the plan loses": _loss(rows["loss"].iloc[at]),
-                }
-                for name, rows in moved.items()
-            )
-        say("Nobody knows exactly what a failure costs. Here is how much that matters.")
-        slider("The cost of a failure", views, len(_FACTORS) // 2)
-        fixed = {
-            f"{_FACTORS[at]:g} ×" if _FACTORS[at] != 1 else "As assumed": [
-                number(x["optimum"].iloc[at]).replace("∞", "never") for x in moved.values()
-            ]
-            for at in range(2, 11, 2)
-        }
-        say(f"The best age in {escaped(plural(self.time_unit))}, at five multiples of that cost:")
-        table(pd.DataFrame(fixed, pd.Index(map(escaped, parts), name="Part")))
-
     @cached_property
     def work(self) -> pd.DataFrame:
-        """The work list, with a few words of advice on each line."""
-        work = self.fleet.work_list(self.period, budget=self.budget)
-        is_due = work["due"] < self.fleet.period(self.period)
-        cases = {
-            "no plan": work["chance"].isna(),
-            "do now": work["do_now"] > 0,
-            "over budget": is_due,
-            "not yet due": work["due"] < math.inf,
-        }
-        return work.assign(advice=np.select(list(cases.values()), list(cases), "no planned work"))
+        """The work list, with its advice."""
+        return fleet_work.advised(self.fleet, self._period, self.budget)
 
-    def about_work(self) -> list[str]:
-        """Say what the work list's numbers are measured in."""
-        records, period = self.fleet.records, self.fleet.period(self.period)
-        start = said(records.last_day.max()) if isinstance(records, History) else "the records' end"
-        return [
-            f"The coming period is the {period:,g} {plural(self._clock)} from {start}.",
-            f"Ages are in {plural(self.time_unit)}.",
-            *["The data are simulated."] * is_simulating(),
-        ]
+    @property
+    def _period(self) -> float:
+        return self.fleet.period(self.period)
+
+    def answer(self) -> None:
+        """Show each part's recommendation."""
+        fleet_answer.answer(self.fleet, self.work, self.time_unit)
+
+    def failure_costs(self) -> None:
+        """Show the slider."""
+        fleet_answer.failure_costs(self.fleet, self.time_unit)
 
     def work_list(self) -> None:
-        """Show the top of the work list, and what a budget buys."""
-        if (work := self.work).empty:
-            say("No unit is in service, so the work list is empty.")
-            return
-        due = work[work["due"] < self.fleet.period(self.period)]
-        words = (
-            f"Units in service: {work['count'].sum():,}. Due by the period's end: "
-            f"{due['count'].sum():,}, with {work['count'][work['overdue']].sum():,} overdue."
-        )
-        if len(due):
-            words += f" Doing them costs {number(due['count'] @ due['price'])}."
-        if len(due) and self.budget is not None:
-            words += (
-                f" A budget of {self.budget:,.12g} covers {due['do_now'].sum():,}, chosen as worth "
-                f"most for their price. That saves {number(due['do_now'] @ due['worth'])} of the "
-                f"{number(due['count'] @ due['worth'])} that waiting a period would lose."
-            )
-        top = work.head(_LINES)
-        when = top["due"].map(number)
-        if "due_date" in top:
-            when = top["due_date"].dt.strftime("%Y-%m-%d").fillna("∞")
-        copies = top["count"].map(lambda x: f" (× {x:,})" * (x > 1))
-        shown = {
-            "Asset": top["asset"].map(escaped).astype(str) + copies,
-            "Part": top["part"].map(escaped),
-            "Age": np.where(top["age_known"], "", "≥ ") + top["age"].map(number),
-            "Due": when.replace("∞", "never"),
-            "Chance of failing": top["chance"].map(lambda x: f"{x:.1%}".replace("nan%", "–")),
-            "Acting now is worth": top["worth"].map(number),
-            "Advice": np.where(top["overdue"], "overdue: ", "") + top["advice"],
-        }
-        say(f"{escaped(' '.join(self.about_work()[:2]))} {words}")
-        table(pd.DataFrame(shown).drop(columns=["Part"] * (set(work["part"]) == {WHOLE})))
-        if len(top) < len(work):
-            say(f"""
-            Those are the first {len(top)} of {len(work):,} lines. Units on which acting now is
-            worth nothing follow in order of the expected cost of their failures.
-            """)
+        """Show the top of the work list."""
+        fleet_work.state(self.fleet, self.work, self._period, self.budget, self.time_unit)
+
+    def about_work(self) -> list[str]:
+        """Return the notes for its workbook."""
+        return fleet_work.about(self.fleet, self._period, self.time_unit)
 
     def outlook(self) -> None:
-        """Show the failures, spares and spending to expect."""
-        if not any(map(in_service, self.fleet.parts.values())):
-            return
-        try:
-            period = self.fleet.period(self.period)
-            rows = with_total(*futures(self.fleet.parts, period, PERIODS, self.fleet.seed))
-        except ValueError as error:  # the plan stands without it
-            say(f"> There is no outlook. {escaped(error)}")
-            return
-        rows = rows.rename(columns={"replacements": "planned works"})
-        if any(x.upkeep.repaired for x in self.fleet.parts.values()):
-            rows = rows.drop(columns="spares", level=0)
-        say("Under the plan, with all overdue work done at once: means, with 90% intervals.")
-        outlook_table(rows.rename_axis(f"Up to ({escaped(plural(self._clock))})"))
+        """Show what lies ahead."""
+        fleet_work.outlook(self.fleet, self._period, self.time_unit)
 
     @cached_property
     def tested(self) -> BackTest | str:
@@ -240,6 +102,13 @@ class FleetReport:
                 *(Finding(False, x) for x in knowledge.contradictions(part.fit)),
             ]
             found += [Finding(passed, f"{name}: " * (name != WHOLE) + x) for passed, x in own]
+        records, first = self.fleet.records, next(iter(self.fleet.parts.values()))
+        if (
+            isinstance(first.upkeep, Minimal)
+            and isinstance(records, History)
+            and _is_unaged(records)
+        ):
+            found.append(Finding(False, _UNAGED))
         if not isinstance(test := self.tested, str) and 2 * _misses(test) > len(test.periods):
             seen, mean = test.periods[["seen", "mean"]].sum()
             text = (
@@ -252,12 +121,17 @@ class FleetReport:
     def checks(self) -> None:
         """Say whether the fits can be trusted."""
         for passed, text in self.findings:
-            say(f"✓ {escaped(text)}" if passed else f"> **Warning.** {escaped(text)}")
+            say(f"✓ {escaped(text)}" if passed else f"> **Warning.** {advice(text)}")
 
     def parts(self) -> None:
         """Show what each plan rests on."""
         for name, part in self.fleet.parts.items():
             fleet_parts.describe(name, part, self.fleet.failures[name], self.time_unit)
+        if any(x.upkeep.forecast.forms() for x in self.fleet.parts.values()):
+            say("""
+            The forms of life are: *Weibull*, with one way of failing; *long tail*, in which old
+            units get no worse; *chance plus wear*; and *weak and strong*, a mix of two kinds.
+            """)
         if any(isinstance(x.upkeep, Minimal) for x in self.fleet.parts.values()):
             say("A unit that is not due within a year is priced at that year's failures.")
 
@@ -265,17 +139,12 @@ class FleetReport:
         """Draw each part's fit beside its records."""
         fleet_parts.draw(self.fleet.parts, self.time_unit)
 
-    @property
-    def _clock(self) -> str:
-        return "day" if isinstance(self.fleet.records, History) else self.time_unit
 
-    @property
-    def _cost(self) -> str:
-        return "Yearly cost" if self.fleet.year else f"Cost per {escaped(self.time_unit)}"
-
-
-def _loss(share: float) -> str:
-    return f"{share:.0%}" if share < 10 else "far more"
+def _is_unaged(history: History) -> bool:
+    """Say whether every asset's age counts from the start of its records, and nothing resets it."""
+    firsts = np.unique(history.units.get_indexer(history.unit), return_index=True)[1]
+    is_dated = (history.fitted[firsts] == 0) | (history.start[firsts] > 0)
+    return not (is_dated.any() or (history.ended == PLANNED).any())
 
 
 def _misses(test: BackTest) -> int:

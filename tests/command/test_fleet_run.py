@@ -17,6 +17,7 @@ import companion as cp
 from companion.command.delivery import check_replaceable, deliver, outputs_of
 from companion.command.inputs import parameters_for
 from companion.command.main import _parser, main
+from companion.report.fleet import FleetReport
 
 FORMULA = '=HYPERLINK("x")'
 PLANT = [ROOT / f"data/plant_{name}_simulated.csv" for name in ("orders", "register")]
@@ -147,6 +148,17 @@ def test_a_wrong_start_gets_its_remedy(options, message, tmp_path, capsys):
     rest = ["--data", str(PLANT[0]), "--planned-cost", "1", "--failure-cost", "5"]
     assert main(["run", *options.split(), *rest, "--out", str(tmp_path / "out")]) == 2
     assert message in capsys.readouterr().err and not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("installed", [None, "laid"])
+def test_minimal_repair_with_no_ages_is_doubted(installed):
+    log = pd.DataFrame({"pipe": list("AB") * 6, "day": [f"{x}-06-01" for x in range(2010, 2022)]})
+    history = cp.read_work_orders(
+        log.assign(laid=1990), asset="pipe", date="day", installed=installed
+    )
+    fleet = cp.plan_fleet(history, 9, 1, repair="minimal", seed=1)
+    found = " ".join(x.text for x in FleetReport(fleet, "day", None, None, "none").findings)
+    assert ("No asset has a known age" in found) == (installed is None)
 
 
 def test_a_copy_has_both_its_files(tmp_path):

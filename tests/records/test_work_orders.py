@@ -77,7 +77,7 @@ def test_keys_match_in_any_spelling_and_every_row_is_accounted_for():
         ("p 1", 100, "CM"),
         ("7.0", 200, "PM"),
         ("Ｐ１.", 105, "CM"),
-        *(("P1", 110 + x, "CM") for x in range(30)),
+        *(("P1", 110 + 30 * x, "CM") for x in range(25)),
     ]
     unused = [("X", 5, "CM"), ("007", 20, "CM"), ("P1", 2000, "CM"), ("P1", 9, "INSP")]
     register = register_of(**{"P1": (0, None), "007": (50, None), "Z": (None, None)})
@@ -86,10 +86,10 @@ def test_keys_match_in_any_spelling_and_every_row_is_accounted_for():
     assert "another spelling" in " ".join(history.reading)
     reasons = history.left_out.set_index(["file", "row"])["reason"].to_dict()
     assert reasons == {
-        ("the log", 34): "they match no asset",
-        ("the log", 35): "they fall on or before their asset's installation",
-        ("the log", 36): "they fall outside the window",
-        ("the log", 37): "they are of another type",
+        ("the log", len(used) + 1): "they match no asset",
+        ("the log", len(used) + 2): "they fall on or before their asset's installation",
+        ("the log", len(used) + 3): "they fall outside the window",
+        ("the log", len(used) + 4): "they are of another type",
         ("the register", 3): "the asset has no date of installation",
     }
 
@@ -118,6 +118,36 @@ def test_a_thin_start_or_end_is_warned_of(strays, advice, recwarn):
     assert [advice in str(each.message) for each in recwarn] == [True] * len(strays)
 
 
+def test_a_meters_slip_is_refused_and_a_late_reset_is_filled_in():
+    def read_with(third):
+        rows = [("A", 100 * at, "CM", x) for at, x in enumerate([1000, 2000, third, 4000], 1)]
+        return read(log_of(*rows, more=["hours"]), register_of(A=(0, None)), meter="hours")
+
+    with pytest.raises(cp.DataError, match="row 3: the meter's 30,000 is far above"):
+        read_with(30_000)
+    assert read_with(30).lifetimes().time[2] == 1000
+
+
+@pytest.mark.parametrize(
+    ("sign", "message"),
+    [("log", "count as done"), ("register", "seem to have left"), ("silence", "'A0'")],
+)
+def test_work_that_was_not_done_and_assets_that_have_gone_are_warned_of(sign, message):
+    names = [f"A{x}" for x in range(8)]
+    log = log_of(
+        *((name, x + at, "CM") for at, name in enumerate(names) for x in range(50, 990, 50))
+    )
+    register = register_of(**dict.fromkeys(names, (0, None))).drop(columns="out")
+    if sign == "log":
+        log["Status"] = np.where(log.index % 9, "erledigt", "Storniert")
+    elif sign == "register":
+        register["State"] = ["Scrapped", *["Operating"] * 7]
+    else:
+        log = log[(log["asset"] != "A0") | (log["date"] < day(400))]
+    with pytest.warns(cp.DataWarning, match=message):
+        read(log, register, retired=None)
+
+
 def test_lives_split_by_part_keep_their_own_units_in_service():
     rows = {"unit": list("AAAB"), "time": [5, 6, 7, 0], "event": [1, 0, 0, 0]}
     table = pd.DataFrame(rows | {"part": ["seal", "Seal", "fan", "fan"]})
@@ -137,10 +167,10 @@ def test_the_water_mains_agree_with_plain_counting():
             register=SHARED / "water_mains.csv",
             **dict(asset="ASSETID", register_asset="WATMAINID", date="INCIDENT_DATE"),
             **dict(installed="INSTALLATION_DATE", exposure="Shape__Length", part="MATERIAL"),
-            **dict(since="1997-01-01", as_of="2022-12-31"),
+            **dict(since="1997-01-01", as_of="2022-12-31", where={"STATUS": "REPAIR COMPLETED"}),
         )
     pipes = pd.read_csv(SHARED / "water_mains.csv").query("MATERIAL == 'CI'").dropna()
-    breaks = pd.read_csv(SHARED / "water_main_breaks.csv")
+    breaks = pd.read_csv(SHARED / "water_main_breaks.csv").query("STATUS != 'CANCELLED'")
     breaks = breaks.merge(pipes, left_on="ASSETID", right_on="WATMAINID")
     days = breaks["INCIDENT_DATE"].str[:10]
     counted = days.between("1997", "2022/12/31") & (days > breaks["INSTALLATION_DATE"].str[:10])

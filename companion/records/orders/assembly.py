@@ -10,6 +10,7 @@ from companion.checks import DataError, DataWarning
 from companion.records.history import FAILURE, WHOLE, History
 from companion.records.orders import watch
 from companion.records.orders.assets import Assets
+from companion.records.orders.doubts import silent_assets
 from companion.records.orders.files import LeftOut, said
 from companion.records.orders.log import OTHER, jobs_of
 from companion.records.orders.spells import by_calendar, by_meter, spells_of
@@ -85,6 +86,7 @@ def assembled(
     }
     assets = (left_out if terms.has_register else LeftOut()).sift(assets, absent)
     assets = watch.in_service(assets, orders, since, as_of, told.append)
+    doubts += filter(None, [silent_assets(orders, assets)])
     if not terms.has_parts:
         assets["part"] = assets["part"].replace("", WHOLE)
         orders = orders.assign(part=assets["part"][orders["asset"]].to_numpy())

@@ -12,6 +12,7 @@ import pandas as pd
 from companion.checks import DataError, not_negative
 from companion.records.history import PLANNED, History
 from companion.records.orders import assets as of_assets
+from companion.records.orders import doubts
 from companion.records.orders.assembly import Terms, assembled
 from companion.records.orders.files import LeftOut, chosen, day_of
 from companion.records.orders.log import LogColumns, kinds_of, read_orders
@@ -106,7 +107,8 @@ def read_work_orders(
     Warns
     -----
     DataWarning
-        If many failures match no asset, or the log's first or last years look incomplete.
+        If many failures match no asset, the log's first or last years look incomplete, or orders
+        seem not to have been done, or assets to have left.
 
     Examples
     --------
@@ -170,13 +172,18 @@ def read_work_orders(
             if is_planned
             else kinds_of(table, kind, failure_code, planned_code)
         )
-        return read_orders(table, columns, kinds, date_order), table
+        orders = read_orders(table, columns, kinds, date_order)
+        doubts.of_log(table)
+        return orders, table
 
     def read_register(table: Table) -> tuple[of_assets.Assets, Table]:
         assign_parts(
             table, named(asset=key, installed=installed, retired=retired, exposure=exposure)
         )
-        return of_assets.read_assets(table, about, date_order), table
+        assets = of_assets.read_assets(table, about, date_order)
+        if retired is None:
+            doubts.of_register(table)
+        return assets, table
 
     read = [
         read_rows(x, partial(read_log, at > 0), None, skip_bad_rows, kind)

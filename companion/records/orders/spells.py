@@ -5,11 +5,12 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from companion.checks import DataError
+from companion.checks import DataError, listed
 from companion.records.history import RETIRED, RUNNING
 
 Ages = Callable[[pd.Series, pd.Series], np.ndarray]  # of assets, on days
 
+_LEAP = 3  # times the usual use
 _SLIP = 0.9  # a reading that falls, but not below this share of the last, is no new meter
 
 
@@ -44,17 +45,7 @@ def by_meter(assets: pd.DataFrame, orders: pd.DataFrame, tell: Callable[[str], N
     readings = readings[readings["asset"].isin(assets.index)].sort_values(
         columns[:3], kind="stable"
     )
-    before = readings.groupby("asset")["meter"].shift()
-    falls = readings["meter"] < before
-    if len(slips := readings[falls & (readings["meter"] > _SLIP * before)]):
-        file, row, meter = slips.iloc[0][["file", "row", "meter"]]
-        raise DataError(
-            f"{file}, row {row}: the meter's {meter:,.12g} is a little below the asset's earlier "
-            f"{before[slips.index[0]]:,.12g}, which is no reset. Correct it, or empty the cell."
-        )
-    if falls.any():
-        tell(f"A meter that falls is taken as reset to 0 after its last reading: {falls.sum():,}.")
-    readings["use"] = readings["meter"] + before.where(falls, 0).groupby(readings["asset"]).cumsum()
+    readings["use"] = _through_resets(readings, assets["unit"], tell)
     known = readings.groupby(["asset", "day"])["use"].max().reset_index("day")
     spans = known.groupby("asset").max() - known.groupby("asset").min()
     daily = (spans["use"] / spans["day"].where(spans["day"] > 0)).reindex(assets.index)
@@ -77,3 +68,36 @@ def by_meter(assets: pd.DataFrame, orders: pd.DataFrame, tell: Callable[[str], N
         return result.clip(min=0)
 
     return ages
+
+
+def _through_resets(
+    readings: pd.DataFrame, names: pd.Series, tell: Callable[[str], None]
+) -> pd.Series:
+    """Return the use since the first meter's 0. A fall is a reset, unless it looks like a slip."""
+    own, meter = readings.groupby("asset"), readings["meter"]
+    before, days = own["meter"].shift(), own["day"].diff()
+    falls, daily = meter < before, (meter - before) / days.clip(lower=1)
+    usual = daily[daily > 0].median()
+    is_undone = falls.groupby(readings["asset"]).shift(-1, fill_value=False) & (
+        own["meter"].shift(-1) >= before
+    )
+    slips = {
+        "is a little below": falls & (meter > _SLIP * before),
+        "is far above, for a moment,": is_undone & (daily > _LEAP * usual),
+    }
+    for fault, rows in slips.items():
+        if rows.any():
+            file, row, value = readings[rows].iloc[0][["file", "row", "meter"]]
+            raise DataError(
+                f"{file}, row {row}: the meter's {value:,.12g} {fault} the asset's earlier "
+                f"{before[rows].iloc[0]:,.12g}, which is no reset. Correct it, or empty the cell."
+            )
+    # A new meter that shows far too little was fitted late, and the old one ran on until then.
+    unseen = (usual * days - meter).where(falls & (meter * _LEAP < usual * days), 0)
+    if falls.any():
+        tell(
+            f"Meters that fall are taken as reset to 0: {falls.sum():,} "
+            f"({listed(names[readings['asset'][falls].unique()].astype(str), 5)}). For "
+            f"{(unseen > 0).sum():,} that then show far too little, the use is taken to be average."
+        )
+    return meter + (before.where(falls, 0) + unseen).groupby(readings["asset"]).cumsum()
