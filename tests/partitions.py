@@ -66,3 +66,21 @@ class Enumeration:
 
     def mean(self, values):
         return (self.grid * values).sum()
+
+
+def by_groups_of_like_units(sizes, marginal, most):
+    """Sum Π (size − 1)! × marginal over the partitions into 1 to ``most`` groups.
+
+    There are ``sizes`` units of each of a few kinds, and ``marginal`` takes rows of a group's
+    number of each. The sums are coefficients in the powers of one group's generating function.
+    """
+    held = np.indices(np.add(sizes, 1)).reshape(len(sizes), -1).T
+    one = special.factorial(held.sum(axis=1) - 1) * marginal(held)  # 0 for the empty group
+    one /= special.factorial(held).prod(axis=1)
+    places = np.arange(len(held))
+    times_one = np.where((held[:, None] >= held).all(axis=2), one[places[:, None] - places], 0)
+    power, sums = one, []
+    for groups in range(1, most + 1):
+        sums.append(power[-1] * special.factorial(sizes).prod())
+        power = times_one @ power / (groups + 1)
+    return np.array(sums)

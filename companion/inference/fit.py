@@ -16,6 +16,7 @@ from companion.inference.draws import Draws
 from companion.inference.interface import Fittable, Question, check_records
 from companion.inference.likelihood import Likelihood, pointwise
 from companion.inference.summary import Convergence, readable_summary, summary
+from companion.inference.waiting import watching_the_compiler
 from companion.records.base import Records
 from companion.records.questions import cautions
 from companion.words import html_table
@@ -202,7 +203,8 @@ def likelihood_of(fit: Fit[Fittable]) -> Likelihood:
 def fit_quietly(model: Fittable, records: Records, sampling: Sampling) -> Fit:
     """Fit without a warning, for callers that give their own."""
     check_records(model, records)
-    fit = Fit(model, records, model.sample(records, sampling), sampling.seed)
+    with watching_the_compiler(sampling.progress):
+        fit = Fit(model, records, model.sample(records, sampling), sampling.seed)
     # The sampler watches fewer quantities than this check does, so it can just miss.
     if not fit.converged and Convergence(draws_of(fit)).r_hat.max() < _NEAR_MISS:
         fit = replace(fit, posterior=model.sample(records, replace(sampling, thorough=True)))

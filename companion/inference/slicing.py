@@ -10,6 +10,7 @@ from companion.inference.chains import Sampling, Stored
 from companion.inference.mixing import least_mixed
 from companion.kernels import Sweeps
 from companion.kernels.ellipse import Ellipse
+from companion.kernels.stream import Stream, new_stream
 
 _SETTLING, _TUNING = 50, 30  # sweeps of warm-up: at first, and then for each coordinate
 _WATCHED = 4  # of each kept quantity that has many elements
@@ -20,7 +21,7 @@ class SliceChain:
     """A kernel's ``advance``, with what it takes.
 
     ``bundle`` is its named tuple of what is kept: the ``points``, and whatever has a shape in
-    ``others``.
+    ``others``. The last ``held`` coordinates are left out of the slices, for the kernel to move.
     """
 
     kernel: Callable[..., None]
@@ -30,10 +31,13 @@ class SliceChain:
     approximation: Approximation
     bundle: Callable[..., tuple]
     others: dict[str, tuple[int, ...]]
+    held: int = 0
     position: np.ndarray = field(init=False)
+    stream: Stream = field(init=False)
 
     def __post_init__(self) -> None:
         self.position = self.rng.standard_normal(len(self.approximation.centre))
+        self.stream = new_stream(self.rng)
 
     def shapes(self) -> dict[str, tuple[int, ...]]:
         """Return the shape of one draw of each quantity that is kept."""
@@ -41,9 +45,10 @@ class SliceChain:
 
     def advance(self, sweeps: Sweeps, kept: Stored) -> None:
         """Run some sweeps."""
-        room = np.empty((3, len(self.position)))
+        axis, trial, point = np.empty((3, len(self.position)))
+        room = axis[: len(axis) - self.held], trial, point
         ellipse = Ellipse(self.approximation.centre, self.approximation.root, self.position, *room)
-        self.kernel(self.rng, self.data, self.state, ellipse, sweeps, self.bundle(**kept))
+        self.kernel(self.stream, self.data, self.state, ellipse, sweeps, self.bundle(**kept))
 
 
 def on_rows(kernel: Callable[..., None], data: tuple, state: tuple) -> LogDensity:
@@ -57,12 +62,24 @@ def on_rows(kernel: Callable[..., None], data: tuple, state: tuple) -> LogDensit
     return log_density
 
 
-def run_tuned(chains: Sequence[SliceChain], sampling: Sampling, sweep_cost: int) -> Stored:
-    """Warm up, refitting the shared approximation between rounds, and then run until mixed."""
+def run_tuned(
+    chains: Sequence[SliceChain],
+    sampling: Sampling,
+    sweep_cost: int,
+    tune_also: Callable[[Stored], None] = lambda _: None,
+    detached: bool = False,
+) -> Stored:
+    """Warm up, refitting the shared approximation between rounds, and then run until mixed.
+
+    If ``detached``, the last coordinate does not follow the others when they move.
+    """
 
     def retune(kept: Stored) -> None:
+        tune_also(kept)
         points = np.concatenate(kept["points"][:, kept["points"].shape[1] // 4 :])
         approximation = chains[0].approximation.updated(points)
+        if detached:
+            approximation.root[-1, :-1] = 0.0
         for chain, path in zip(chains, kept["points"], strict=True):
             chain.approximation, chain.position = approximation, approximation.whiten(path[-1])
 
@@ -74,7 +91,7 @@ def run_tuned(chains: Sequence[SliceChain], sampling: Sampling, sweep_cost: int)
 def _watched(kept: Stored) -> np.ndarray:
     """Pick the coordinates, and the least mixed of all else but the parameters they stand for."""
     parts = [np.moveaxis(kept["points"], 2, 0)]
-    for name in kept.keys() - {"points", "parameters"}:
+    for name in kept.keys() - {"points", "parameters", "moments"}:
         values = np.moveaxis(np.atleast_3d(kept[name]), 2, 0)
         parts.append(values[least_mixed(values, _WATCHED)])
     return np.concatenate(parts)

@@ -8,57 +8,44 @@ import math
 
 import numpy as np
 
-from companion.kernels import kernel
+from companion.kernels import inner, kernel
+from companion.kernels.stream import hashed, uniform_at
 
 _STEADY = 2.0**44  # a gamma variable of this shape is its mean, to seven digits
 _NEGLIGIBLE = 1e-13
 
 
-@kernel
-def _child(key: np.uint64, index: int) -> np.uint64:
-    """Return an unrelated key, by the SplitMix64 generator."""
-    key = key + np.uint64(index + 1) * np.uint64(0x9E3779B97F4A7C15)
-    key = (key ^ (key >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    key = (key ^ (key >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return key ^ (key >> np.uint64(31))
-
-
-@kernel
-def _uniform(key: np.uint64, index: int) -> float:
-    return (float(_child(key, index) >> np.uint64(12)) + 0.5) / 2.0**52
-
-
-@kernel
+@inner
 def _log_gamma(key: np.uint64, shape: float) -> float:
     """Return the log of a Gamma(shape, 1) variable, by Marsaglia and Tsang's method."""
     boost = 0.0
     if shape < 1.0:
-        boost, shape = math.log(_uniform(key, 0)) / shape, shape + 1.0
+        boost, shape = math.log(uniform_at(key, 0)) / shape, shape + 1.0
     level, used = shape - 1.0 / 3.0, 1
     while True:
-        radius = math.sqrt(-2.0 * math.log(_uniform(key, used)))
-        normal = radius * math.cos(2.0 * math.pi * _uniform(key, used + 1))
+        radius = math.sqrt(-2.0 * math.log(uniform_at(key, used)))
+        normal = radius * math.cos(2.0 * math.pi * uniform_at(key, used + 1))
         step = normal / math.sqrt(9.0 * level)
         if step > -1.0:
             log_cube = 3.0 * math.log1p(step)
             height = 0.5 * normal**2 + level * (log_cube - math.expm1(log_cube))
-            if math.log(_uniform(key, used + 2)) < height:
+            if math.log(uniform_at(key, used + 2)) < height:
                 return math.log(level) + log_cube + boost
         used += 3
 
 
-@kernel
+@inner
 def _share(key: np.uint64, shape: float, fraction: float) -> float:
     """Return the share of a stretch's rise that comes in the first ``fraction`` of its shape."""
     below, rest = 0.0, 1.0
     while 0.0 < fraction < 1.0 and rest > _NEGLIGIBLE and 1e-300 < shape < _STEADY:
         shape /= 2.0
-        odds = _log_gamma(_child(key, 0), shape) - _log_gamma(_child(key, 1), shape)
+        odds = _log_gamma(hashed(key, 0), shape) - _log_gamma(hashed(key, 1), shape)
         left = rest / (1.0 + math.exp(-odds))
         if fraction < 0.5:
-            key, fraction, rest = _child(key, 2), 2.0 * fraction, left
+            key, fraction, rest = hashed(key, 2), 2.0 * fraction, left
         else:
-            key, fraction = _child(key, 3), 2.0 * fraction - 1.0
+            key, fraction = hashed(key, 3), 2.0 * fraction - 1.0
             below, rest = below + left, rest / (1.0 + math.exp(odds))
     return min(below + rest * fraction, 1.0)
 
@@ -71,7 +58,7 @@ def bridge_shares(
     out = np.empty(shape.shape)
     for draw in range(len(out)):
         for time in range(len(cell)):
-            stretch = _child(_child(key, draw), cell[time] + 1)
+            stretch = hashed(hashed(key, draw), cell[time] + 1)
             out[draw, time] = _share(stretch, shape[draw, time], fraction[draw, time])
     return out
 
@@ -81,13 +68,13 @@ def free_paths(key: np.uint64, shape: np.ndarray) -> np.ndarray:
     """Return draws × times of a gamma process of rate 1, read at the given shapes."""
     out = np.empty(shape.shape)
     for draw in range(len(out)):
-        path = _child(_child(key, draw), 0)
+        path = hashed(hashed(key, draw), 0)
         for time in range(shape.shape[1]):
             total, start, width, index = 0.0, 0.0, 1.0, 0
             while shape[draw, time] > start and width < _STEADY:
-                rise = math.exp(_log_gamma(_child(path, 2 * index), width))
+                rise = math.exp(_log_gamma(hashed(path, 2 * index), width))
                 fraction = min((shape[draw, time] - start) / width, 1.0)
-                total += rise * _share(_child(path, 2 * index + 1), width, fraction)
+                total += rise * _share(hashed(path, 2 * index + 1), width, fraction)
                 start, width, index = start + width, start + width, index + 1
             out[draw, time] = total + max(shape[draw, time] - start, 0.0)
     return out

@@ -12,6 +12,7 @@ import numpy as np
 from numba import njit
 
 from companion.kernels import inner
+from companion.kernels.stream import Stream, exponential, gamma, normal, uniform
 
 DEGREES = 8.0
 _HOP = 0.65 * math.pi
@@ -23,7 +24,7 @@ class Ellipse(NamedTuple):
     centre: np.ndarray
     root: np.ndarray  # the lower Cholesky factor of the covariance
     position: np.ndarray
-    axis: np.ndarray
+    axis: np.ndarray  # if it is shorter than the position, the last coordinates stay as they are
     trial: np.ndarray
     point: np.ndarray  # in the model's coordinates, where the density was last asked for
 
@@ -44,12 +45,12 @@ def log_student(position: np.ndarray) -> float:
 
 
 @inner
-def draw_axis(rng: np.random.Generator, position: np.ndarray, axis: np.ndarray) -> None:
+def draw_axis(rng: Stream, position: np.ndarray, axis: np.ndarray) -> None:
     """Draw the ellipse's second axis, writing the t as a scale mixture of normals."""
-    mixing = rng.standard_gamma(0.5 * (DEGREES + len(position)))
+    mixing = gamma(rng, 0.5 * (DEGREES + len(position)))
     sd = math.sqrt(0.5 * (DEGREES + squared_length(position)) / mixing)
     for index in range(len(axis)):
-        axis[index] = sd * rng.standard_normal()
+        axis[index] = sd * normal(rng)
 
 
 @inner
@@ -83,35 +84,42 @@ def slice_step(
     log_density: Callable,
     data: tuple,
     state: tuple,
-    rng: np.random.Generator,
+    rng: Stream,
     ellipse: Ellipse,
     height: float,
     hops: int,
+    slicing: bool,
 ) -> float:
     """Move the position under ``log_density(point, data, state)``, which last runs at its point.
 
     ``height`` is the log of the density over its approximation at the position, or NaN if that is
     out of date. The new height is returned. First come some ``hops``: Metropolis steps to a little
     past a quarter turn, which cost one evaluation each and forget the position if they succeed.
+    Then, if ``slicing``, comes a slice, which moves even where the approximation is poor.
     """
-    position, axis, trial = ellipse.position, ellipse.axis, ellipse.trial
+    axis, moved = ellipse.axis, False
+    position, trial = ellipse.position[: len(axis)], ellipse.trial[: len(axis)]
+    copy(ellipse.position, ellipse.trial)
     for hop in range(hops + 1):
+        returning = hop == hops and not slicing  # to the position, after a hop that failed
+        if returning and moved:
+            break
         draw_axis(rng, position, axis)
-        depth = rng.standard_exponential()
-        angle = _HOP if hop < hops else 2.0 * math.pi * rng.random()
+        depth = exponential(rng)
+        angle = _HOP if hop < hops else 2.0 * math.pi * uniform(rng)
         low, high = angle - 2.0 * math.pi, angle
-        searching = True
+        searching, moved = True, False
         while searching:
-            staying = math.isnan(height) or high - low < 1e-12
+            staying = returning or math.isnan(height) or high - low < 1e-12
             turn(position, axis, 0.0 if staying else angle, trial)
-            colour(ellipse.centre, ellipse.root, trial, ellipse.point)
+            colour(ellipse.centre, ellipse.root, ellipse.trial, ellipse.point)
             value = log_density(ellipse.point, data, state) - log_student(trial)
             if math.isnan(height):
                 height = -math.inf if math.isnan(value) else value
             elif staying or height - depth < value < math.inf:
-                height, searching = value, False
+                height, searching, moved = value, False, True
                 copy(trial, position)
             else:
                 low, high = (angle, high) if angle < 0.0 else (low, angle)
-                angle, searching = low + (high - low) * rng.random(), hop == hops
+                angle, searching = low + (high - low) * uniform(rng), hop == hops
     return height

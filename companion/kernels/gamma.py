@@ -10,14 +10,6 @@ _FEW_EVENTS = 12.0  # whose product is cheaper than two log gammas
 
 
 @inner
-def draw_log_gamma(rng: np.random.Generator, shape: float) -> float:
-    """Draw the log of a Gamma(shape, 1) variable, which itself underflows at small shapes."""
-    if shape >= 1.0:
-        return math.log(rng.standard_gamma(shape))
-    return math.log(rng.standard_gamma(shape + 1.0)) - rng.standard_exponential() / shape
-
-
-@inner
 def log_rising(shape: float, events: float) -> float:
     """Return log Γ(shape + events) − log Γ(shape), for a whole number of events."""
     if events == 0.0:

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from companion.kernels import inner, simd, vectorised
+from companion.kernels.stream import Stream, uniform
 
 # A span is log(stop / start) and a width is log(upper / stop). The last two are work space.
 LOG_STOP, SPAN, LOG_UPPER, WIDTH, WEIGHT, EXACT, COUNTED, LINEAR, LOAD = range(9)
@@ -71,7 +72,7 @@ def log_windows(table: np.ndarray, shape: float, log_rate: float) -> float:
 
 @inner
 def place_failures(
-    rng: np.random.Generator,
+    rng: Stream,
     table: np.ndarray,
     spans: np.ndarray,
     units: np.ndarray,
@@ -88,7 +89,7 @@ def place_failures(
             window = share * math.exp(
                 log_rates[units[row]] + table[LINEAR, row] + shape * log_upper
             )
-            spent = 1.0 - rng.random()  # a very unlikely failure is uniform on the hazard's scale
+            spent = 1.0 - uniform(rng)  # a very unlikely failure is uniform on the hazard's scale
             if window > 1e-12:
                 spent = -math.log1p(spent * math.expm1(-window)) / min(window, 1e300)
             before = math.exp(-shape * table[WIDTH, row])

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from companion.kernels import Sweeps, inner, kernel, simd, vectorised
+from companion.kernels import Sweeps, inner, sampler, simd, vectorised
 from companion.kernels.ellipse import Ellipse, copy, slice_step
 from companion.kernels.loads import fill_linear
 from companion.kernels.priors import unpack
+from companion.kernels.stream import Stream, exponential, normal
 from companion.kernels.trading import (
     LOAD,
     LOG_SIZE,
@@ -138,17 +139,17 @@ def _fill_hazards(sizes: np.ndarray, turn: int, out: np.ndarray) -> None:
 
 
 @inner
-def _rescale(rng: np.random.Generator, log_scale: np.ndarray, trading: Trading) -> None:
+def _rescale(rng: Stream, log_scale: np.ndarray, trading: Trading) -> None:
     """Move the steps' learned scale: first alone, and then together with all but the floor."""
-    terms, steps, weights = trading
+    terms, steps, weights, _, _ = trading
     shapes, sizes, load = 0.0, 0.0, 0.0
     for step in range(1, steps.shape[1]):
         shapes += steps[SHAPE, step]
         sizes += steps[PRIOR_RATE, step] * steps[SIZE, step]
         load += steps[LOAD, step] * steps[SIZE, step]
     for tries in range(3):
-        old, move = log_scale[0], rng.standard_normal()
-        gain = (old**2 - (old + move) ** 2) / (2 * SCALE_SD**2) + rng.standard_exponential()
+        old, move = log_scale[0], normal(rng)
+        gain = (old**2 - (old + move) ** 2) / (2 * SCALE_SD**2) + exponential(rng)
         if tries < 2:
             gain -= shapes * move + sizes * (math.exp(-old - move) - math.exp(-old))
         else:
@@ -165,10 +166,10 @@ def _rescale(rng: np.random.Generator, log_scale: np.ndarray, trading: Trading) 
 
 
 @inner
-def _turn(rng: np.random.Generator, data: Data, lived: np.ndarray, trading: Trading) -> int:
+def _turn(rng: Stream, data: Data, lived: np.ndarray, trading: Trading) -> int:
     """Draw the turning point from all its places, given the steps' sizes. Spoils the weights."""
     before, log_turns = data.before, data.log_turns
-    terms, steps, rising = trading
+    terms, steps, rising, _, _ = trading
     # The falling and the rising steps are added up apart, so that nothing cancels.
     falling = terms[TRIAL]
     for term in range(terms.shape[1]):
@@ -184,15 +185,15 @@ def _turn(rng: np.random.Generator, data: Data, lived: np.ndarray, trading: Trad
             terms[VALUE, term] = falling[term] + rising[turn, term]
         _fill_loads(lived, turn, steps[LOAD])
         score = log_turns[turn] + log_terms(terms, 1.0) - _dot(steps[LOAD], steps[SIZE])
-        score -= math.log(rng.standard_exponential())
+        score -= math.log(exponential(rng))
         if score > best:
             best, chosen = score, turn
     return chosen
 
 
-@kernel
+@sampler
 def advance(
-    rng: np.random.Generator, data: Data, state: State, ellipse: Ellipse, sweeps: Sweeps, kept: Kept
+    rng: Stream, data: Data, state: State, ellipse: Ellipse, sweeps: Sweeps, kept: Kept
 ) -> None:
     """Move the effects, then the steps and their scale, then the turning point."""
     at_risk, lived, trading, turn = data.at_risk, state.lived, state.trading, state.turn[0]
@@ -204,7 +205,7 @@ def advance(
         for setting in range(len(at_risk)):
             state.survived[setting] = _dot(at_risk[setting], state.hazard)
         if len(ellipse.point):
-            slice_step(log_density, data, state, rng, ellipse, math.nan, 0)
+            slice_step(log_density, data, state, rng, ellipse, math.nan, 0, True)
         elif sweep == sweeps.first:
             log_density(ellipse.point, data, state)
         scale = math.exp(-state.parameters[-2] if is_given else -state.log_scale[0])
@@ -217,7 +218,7 @@ def advance(
         for step in range(len(lived)):
             rate = steps[PRIOR_RATE, step] * (scale if step > 0 or is_given else 1.0)
             steps[PRICE, step] = rate + steps[LOAD, step]
-        move_steps(rng, trading)
+        move_steps(rng, trading, turn)
         if not is_given:
             _rescale(rng, state.log_scale, trading)
         if len(data.log_turns):

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from companion.kernels import inner, simd
-from companion.kernels.gamma import draw_log_gamma, log_growth, log_marginal, total_log_marginal
+from companion.kernels import LANES, inner, simd, vectorised
+from companion.kernels.gamma import log_growth, log_rising, total_log_marginal
 from companion.kernels.priors import Base
+from companion.kernels.stream import Stream, log_gamma, uniform
 
-SIZE, EVENTS, LOAD, LOG_RATE, RATE, SPARE = range(6)
+SIZE, EVENTS, LOAD, LOG_RATE, RATE, RISING, SPARE = range(7)
+_TABULATED = 256  # counts of events, whose ``log_rising`` is worked out once in a sweep
 
 
 class Partition(NamedTuple):
@@ -24,7 +26,7 @@ class Partition(NamedTuple):
     def of(cls, label: np.ndarray, events: np.ndarray) -> "Partition":
         """Start from these groups."""
         units = len(label)
-        return cls(label.copy(), events, np.empty(units), np.empty((SPARE + 1, units + 1)))
+        return cls(label.copy(), events, np.empty(units), np.zeros((SPARE + 1, units + LANES)))
 
 
 @inner
@@ -52,30 +54,34 @@ def pooled_log_marginal(groups: np.ndarray, count: int, base: Base) -> float:
 
 
 @inner
-def choose(rng: np.random.Generator, weights: np.ndarray, count: int) -> int:
-    """Draw an index below ``count`` from cumulative weights."""
-    point, index = rng.random() * weights[count - 1], 0
+def choose(luck: float, weights: np.ndarray, count: int) -> int:
+    """Pick an index below ``count`` from cumulative weights, by a uniform draw."""
+    point, index = luck * weights[count - 1], 0
     for other in range(count - 1):
         index += weights[other] <= point
     return index
 
 
 @inner
-def draw_rates(
-    rng: np.random.Generator, groups: np.ndarray, first: int, last: int, base: Base
-) -> None:
+def draw_rates(rng: Stream, groups: np.ndarray, first: int, last: int, base: Base) -> None:
     """Draw some groups' rates from their gamma posteriors."""
     shape, log_rate = base
     rate = math.exp(log_rate)
     for group in range(first, last):
         posterior_log_rate = log_rate + log_growth(rate, log_rate, groups[LOAD, group])
-        draw = draw_log_gamma(rng, shape + groups[EVENTS, group]) - posterior_log_rate
+        draw = log_gamma(rng, shape + groups[EVENTS, group]) - posterior_log_rate
         groups[LOG_RATE, group], groups[RATE, group] = draw, math.exp(min(draw, 700.0))
+
+
+@vectorised
+def _exponentiate(logs: np.ndarray, top: float, count: int) -> None:
+    for index in range(count + -count % LANES):
+        logs[index] = simd.exp(logs[index] - top)
 
 
 @inner
 def regroup(
-    rng: np.random.Generator, partition: Partition, count: int, base: Base, log_opening: np.ndarray
+    rng: Stream, partition: Partition, count: int, base: Base, log_opening: np.ndarray
 ) -> None:
     """Redraw each unit's group, given the others' and the groups' rates. Then ``pool`` again.
 
@@ -85,7 +91,10 @@ def regroup(
     (label, events, load, groups), (shape, log_rate) = partition, base
     draw_rates(rng, groups, 0, count, base)
     sizes, log_rates, rates, weights = groups[SIZE], groups[LOG_RATE], groups[RATE], groups[SPARE]
-    rate = math.exp(log_rate)
+    rate, risings = math.exp(log_rate), groups[RISING]
+    risings[0] = 0.0
+    for index in range(1, min(len(risings), _TABULATED)):
+        risings[index] = risings[index - 1] + simd.log(shape + (index - 1))
     for unit in range(len(label)):
         old = label[unit]
         sizes[old] -= 1.0
@@ -94,16 +103,20 @@ def regroup(
             sizes[old], log_rates[old], rates[old] = sizes[count], log_rates[count], rates[count]
             for other in range(len(label)):
                 label[other] = old if label[other] == count else label[other]
-        top = log_opening[count] + log_marginal(shape, rate, log_rate, events[unit], load[unit])
+        own, growth = events[unit], log_growth(rate, log_rate, load[unit])
+        known = own < min(len(risings), _TABULATED)
+        top = log_opening[count] - shape * growth - own * (log_rate + growth)
+        top += risings[int(own)] if known else log_rising(shape, own)
         weights[count], sizes[count] = top, 1.0
         for group in range(count):
-            weights[group] = events[unit] * log_rates[group] - load[unit] * rates[group]
+            weights[group] = own * log_rates[group] - load[unit] * rates[group]
             top = max(top, weights[group])
+        _exponentiate(weights, top, count + 1)
         total = 0.0
         for group in range(count + 1):
-            total += sizes[group] * simd.exp(weights[group] - top)
+            total += sizes[group] * weights[group]
             weights[group] = total
-        new = label[unit] = choose(rng, weights, count + 1)
+        new = label[unit] = choose(uniform(rng), weights, count + 1)
         if new == count:
             count += 1
             sizes[new], groups[EVENTS, new], groups[LOAD, new] = 0.0, events[unit], load[unit]

@@ -8,21 +8,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from companion.kernels import inner
+from companion.kernels import inlined, inner
 from companion.kernels.gamma import log_rising
-from companion.kernels.tree import NODES, cover, draw_cell, new_tree, set_leaf, sum_up
+from companion.kernels.stream import Stream, exponential, uniform
 
-# Of a cell: its prior shape, the rows' weight in it, its failures, and 1 / its posterior rate.
-MASS, RISK, EVENTS, PULL = range(4)
-_TINY = 0.5  # clusters are moved only if most prior shapes are below this
+# Of a cell: its prior shape, the rows' weight in it, its failures, its posterior shape, and the
+# baseline's rise in it. The last is the sum of one of those over the cells before it.
+MASS, RISK, EVENTS, SHAPE, RISE, BEFORE = range(6)
+_GUIDES = 4  # for each cell
+
+
+class Failures(NamedTuple):
+    """Those that may lie in several cells, from ``first`` up to ``last``, and the rest."""
+
+    first: np.ndarray
+    last: np.ndarray
+    fixed: np.ndarray  # the number of the rest in each cell
 
 
 class Placing(NamedTuple):
     """Where the failures are, and room to move them."""
 
-    at: np.ndarray  # the cell of each failure whose row spans several
-    tree: np.ndarray
-    nodes: np.ndarray
+    at: np.ndarray  # the cell of each
+    guide: np.ndarray  # the cells that hold evenly spaced points of the sum
     low: np.ndarray  # for each cell, the range that suits all its failures
     high: np.ndarray
     moved: np.ndarray  # and where they went
@@ -30,78 +38,86 @@ class Placing(NamedTuple):
     @classmethod
     def of(cls, at: np.ndarray, cells: int) -> "Placing":
         """Start from these places."""
-        return cls(at, new_tree(cells), np.empty(NODES, np.int64), *np.empty((3, cells), np.int64))
+        return cls(at, np.empty(_GUIDES * cells + 2, np.int64), *np.empty((3, cells), np.int64))
 
 
 @inner
-def _weight(cells: np.ndarray, cell: int) -> float:
-    return (cells[MASS, cell] + cells[EVENTS, cell]) * cells[PULL, cell]
+def sum_up(cells: np.ndarray, field: int, is_watched: np.ndarray) -> None:
+    """Fill the sums before each cell. One that no row watched is left out: it may be vast."""
+    total = 0.0
+    for cell in range(len(is_watched)):
+        total += cells[field, cell] if is_watched[cell] else 0.0
+        cells[BEFORE, cell + 1] = total
 
 
 @inner
-def move_each(
-    rng: np.random.Generator, rows: np.ndarray, cells: np.ndarray, placing: Placing
-) -> None:
-    """Redraw each failure's cell given all the others'. A cell attracts by the failures it has."""
-    at, tree, nodes = placing.at, placing.tree, placing.nodes
-    if not len(at):
-        return
-    for cell in range(cells.shape[1] - 1):
-        tree[len(tree) // 2 + cell] = _weight(cells, cell)
-    sum_up(tree)
-    failure = 0
-    for index in range(len(rows)):
-        row = rows[index]
-        if row.last - row.earliest > 1 and row.count > 0:
-            count = cover(tree, row.earliest, row.last, nodes)
-            for _ in range(row.count):
-                cell = at[failure]
-                cells[EVENTS, cell] -= 1.0
-                set_leaf(tree, cell, _weight(cells, cell))
-                cell = at[failure] = draw_cell(tree, nodes, count, rng.random())
-                cells[EVENTS, cell] += 1.0
-                set_leaf(tree, cell, _weight(cells, cell))
-                failure += 1
+def _fill_guide(before: np.ndarray, guide: np.ndarray) -> float:
+    """Return the number of guides for each unit of the sum."""
+    scale, cell = (len(guide) - 2) / before[-1], 0
+    for point in range(len(guide)):
+        guide[point] = 0
+    if not 0.0 < scale < math.inf:
+        return 0.0
+    for end in range(1, len(before) - 1):
+        guide[int(before[end] * scale) + 1] = end
+    for point in range(len(guide)):
+        guide[point] = cell = max(cell, guide[point])
+    return scale
+
+
+@inlined
+def _draw_cell(
+    rng: Stream, before: np.ndarray, guide: np.ndarray, scale: float, first: int, last: int
+) -> int:
+    """Draw from a range of cells by their parts of the sum. The guide is seldom a cell short."""
+    target = before[first] + uniform(rng) * (before[last] - before[first])
+    cell = max(first, guide[int(target * scale) if scale else 0])
+    for _ in range(2):  # with no branch, which could not be predicted
+        cell = min(cell + (before[cell + 1] <= target), last - 1)
+    while (cell < last - 1) & (before[cell + 1] <= target):
+        cell += 1
+    return cell
+
+
+@inner
+def place_each(rng: Stream, failures: Failures, cells: np.ndarray, placing: Placing) -> None:
+    """Redraw each failure's cell, given the rises, which have been summed up."""
+    (first, last, fixed), before, events = failures, cells[BEFORE], cells[EVENTS]
+    scale = _fill_guide(before, placing.guide)
+    for cell in range(len(fixed)):
+        events[cell] = fixed[cell]
+    for failure in range(len(first)):
+        cell = _draw_cell(rng, before, placing.guide, scale, first[failure], last[failure])
+        placing.at[failure] = cell
+        events[cell] += 1.0
 
 
 @inner
 def move_clusters(
-    rng: np.random.Generator, rows: np.ndarray, cells: np.ndarray, placing: Placing
+    rng: Stream, failures: Failures, cells: np.ndarray, placing: Placing, rate: float
 ) -> None:
     """Offer each cell's failures, all together, an empty cell that suits them all.
 
     With tiny prior shapes, no failure would leave its cluster alone. Clusters take their turn in
-    the order of their first failures, which the moves do not change.
+    the order of their first failures, which the moves do not change. The rises are integrated
+    out, and it is the masses that have been summed up.
     """
-    at, tree, nodes, low, high, moved = placing
-    sparse = 0
+    (first, last, fixed), (at, guide, low, high, moved) = failures, placing
+    scale = _fill_guide(cells[BEFORE], guide)
     for cell in range(len(moved)):
-        low[cell], high[cell], moved[cell] = 0, len(moved), -1
-        tree[len(tree) // 2 + cell] = cells[MASS, cell]
-        sparse += cells[MASS, cell] < _TINY
-    if 2 * sparse < len(moved) or not len(at):
-        return
-    sum_up(tree)
-    failure = 0
-    for index in range(len(rows)):
-        row = rows[index]
-        for _ in range(row.count if row.last - row.earliest > 1 else min(row.count, 1)):
-            cell = row.earliest
-            if row.last - row.earliest > 1:
-                cell = at[failure]
-                failure += 1
-            low[cell], high[cell] = max(low[cell], row.earliest), min(high[cell], row.last)
+        low[cell], high[cell], moved[cell] = 0, len(moved), cell if fixed[cell] else -1
+    for failure in range(len(at)):
+        cell = at[failure]
+        low[cell], high[cell] = max(low[cell], first[failure]), min(high[cell], last[failure])
     for failure in range(len(at)):
         old = at[failure]
         if moved[old] < 0:
-            moved[old] = new = old
-            if high[old] - low[old] > 1:
-                new = draw_cell(tree, nodes, cover(tree, low[old], high[old], nodes), rng.random())
-            if cells[EVENTS, new] == 0.0:
+            moved[old], new = old, _draw_cell(rng, cells[BEFORE], guide, scale, low[old], high[old])
+            if cells[EVENTS, new] == 0.0 and cells[MASS, new] > 0.0:
                 size = cells[EVENTS, old]
-                gain = size * math.log(cells[PULL, new] / cells[PULL, old])
+                gain = size * math.log((rate + cells[RISK, old]) / (rate + cells[RISK, new]))
                 gain += log_rising(cells[MASS, new] + 1.0, size - 1.0)
                 gain -= log_rising(cells[MASS, old] + 1.0, size - 1.0)
-                if gain > -rng.standard_exponential():
+                if gain > -exponential(rng):
                     moved[old], cells[EVENTS, new], cells[EVENTS, old] = new, size, 0.0
         at[failure] = moved[old]

@@ -193,7 +193,7 @@ def sequential_log_likelihood(
                 weights[group] = running
             total += top + math.log(running / mass)
             mass += 1.0
-            group = choose(rng, weights, groups + 1)
+            group = choose(rng.random(), weights, groups + 1)
             if group == groups:
                 size[group] = 0.0
                 groups += 1

@@ -1,4 +1,4 @@
-"""exp and log without calls or branches, so that a loop over them runs several at a time.
+"""exp, log and more, without calls or branches, so that a loop over them runs several at a time.
 
 Numba's own are scalar, and about eight times slower in such a loop. These are good to 1e-14 of
 the result, and take anything under 1e-307 as 0.
@@ -86,8 +86,33 @@ def log1p(x: float) -> float:
     return log(total) + (x - (total - 1.0)) / total
 
 
+@elementary
+def as_float(whole: int) -> float:
+    """Convert a whole number from 0 to 2⁵², which older processors do only one at a time."""
+    return _from_bits(whole + 0x4330000000000000) - 2.0**52  # type: ignore[call-arg]
+
+
+@elementary
+def sin(x: float) -> float:
+    """Return the sine of an angle within a quarter turn of 0, by Taylor's series."""
+    s = x * x
+    high = 1 - s * (1 / 156) * (1 - s * (1 / 210) * (1 - s * (1 / 272) * (1 - s * (1 / 342))))
+    middle = 1 - s * (1 / 42) * (1 - s * (1 / 72) * (1 - s * (1 / 110) * high))
+    return x * (1 - s * (1 / 6) * (1 - s * (1 / 20) * middle))
+
+
+@elementary
+def log_gamma(x: float) -> float:
+    """Return log Γ(x) to 1e-11, for x from 1e-300 to 1e30, by Stirling's series at x + 8."""
+    pair, far = x * (x + 7.0), x + 8.0
+    step = 1.0 / (far * far)
+    series = (1 / 12 - step * (1 / 360 - step * (1 / 1260 - step * (1 / 1680)))) * far * step
+    steps = log(pair * (pair + 6.0) * (pair + 10.0) * (pair + 12.0))
+    return (far - 0.5) * log(far) - far + 0.5 * math.log(2 * math.pi) + series - steps
+
+
 if not COMPILED:  # Python has no intrinsics
-    exp, log, log1p = np.exp, np.log, np.log1p
+    exp, log, log1p, as_float = np.exp, np.log, np.log1p, np.float64
 
     def any_event(expected: float) -> float:
         """Return 1 − exp(−expected)."""

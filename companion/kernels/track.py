@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from companion.kernels import Record, Sweeps, inner, kernel
+from companion.kernels import Record, Sweeps, inner, sampler
 from companion.kernels.ellipse import copy
 from companion.kernels.priors import FIXED, log_prior_of_log
 from companion.kernels.skyline import draw, factor
+from companion.kernels.stream import Stream, exponential, normal, uniform
 
 _INDICES = ("state", "segment", "area", "start", "stop", "first_sum", "last_sum", "rank", "nodes")
 BLOCK = np.dtype([(name, np.int64) for name in _INDICES])
@@ -46,6 +47,7 @@ class Data(NamedTuple):
     arrays: Arrays
     priors: np.ndarray  # of the variances
     guides: np.ndarray  # of the levels
+    places: np.ndarray  # states × segments of each block's number, or −1
 
 
 class State(NamedTuple):
@@ -59,16 +61,19 @@ class State(NamedTuple):
     squares: np.ndarray  # their sum of squares
     values: np.ndarray  # of the skyline
     side: np.ndarray  # its right-hand side, which becomes the fields
+    noise: np.ndarray  # to draw them with
     powers: np.ndarray  # of 1 + a disturbance
+    is_factored: np.ndarray  # each block, at the present levels
 
     @classmethod
     def of(cls, arrays: Arrays, levels: np.ndarray) -> "State":
         """Start from these levels."""
         before, counts, squares = np.empty((3, len(levels)))
         marginals, proposed = np.empty((2, len(arrays.blocks)))
-        values, side = np.empty(len(arrays.structure)), np.empty(len(arrays.first))
+        values, side = np.empty(arrays.structure.shape[1]), np.empty(len(arrays.first))
         powers = np.empty(arrays.sums["tampings"].max() + 1)
-        return cls(levels, before, marginals, proposed, counts, squares, values, side, powers)
+        room = values, side, np.empty(len(side)), powers, np.zeros(len(marginals), bool)
+        return cls(levels, before, marginals, proposed, counts, squares, *room)
 
 
 class Kept(NamedTuple):
@@ -86,10 +91,15 @@ def _log_marginal(block: Record, data: Data, state: State) -> float:
     levels, values, side, powers = state.levels, state.values, state.side, state.powers
     initial, rate = levels[2 * block.state], levels[2 * block.state + 1]
     per_initial, per_rate, per_noise = 1.0 / initial, 1.0 / rate, 1.0 / levels[NOISE + block.area]
-    for entry in range(offset[block.start] + block.start, offset[block.stop - 1] + block.stop):
-        values[entry] = (
-            structure[entry, 0] * per_initial + structure[entry, 1] * per_rate + structure[entry, 2]
-        )
+    low, high = offset[block.start] + block.start, offset[block.stop - 1] + block.stop
+    own, by_initial, by_rate, fixed = (
+        values[low:high],
+        structure[0][low:],
+        structure[1][low:],
+        structure[2][low:],
+    )
+    for entry in range(len(own)):
+        own[entry] = by_initial[entry] * per_initial + by_rate[entry] * per_rate + fixed[entry]
     for row in range(block.start, block.stop):
         side[row] = 0.0
     _fill_powers(levels[len(data.priors) + block.segment], powers)
@@ -119,13 +129,13 @@ def _log_prior(prior: Record, variance: float) -> float:
 
 @inner
 def _draw_variance(
-    rng: np.random.Generator, prior: Record, variance: float, count: float, squares: float
+    rng: Stream, prior: Record, variance: float, count: float, squares: float
 ) -> float:
     """Slice-sample the variance of ``count`` normal deviations, under any prior."""
     if prior.family == FIXED:
         return variance
-    start, depth = math.log(variance), rng.standard_exponential()
-    low = start - 12.0 * rng.random()
+    start, depth = math.log(variance), exponential(rng)
+    low = start - 12.0 * uniform(rng)
     high, trial, level = low + 12.0, start, math.nan
     while high - low > 1e-12:
         height = log_prior_of_log(prior.family, prior.first, prior.second, trial)
@@ -136,23 +146,23 @@ def _draw_variance(
             return math.exp(trial)
         else:
             low, high = (trial, high) if trial < start else (low, trial)
-        trial = low + (high - low) * rng.random()
+        trial = low + (high - low) * uniform(rng)
     return variance
 
 
 @inner
-def _propose(rng: np.random.Generator, old: float, guide: np.ndarray) -> tuple[float, float]:
+def _propose(rng: Stream, old: float, guide: np.ndarray) -> tuple[float, float]:
     """Propose near the old value or from a logistic guide. Also return the log Hastings ratio."""
-    if rng.random() >= guide[BOLDNESS]:
-        return old + 2.4 * guide[SPREAD] * rng.standard_normal(), 0.0
-    width, uniform = 0.62 * guide[SPREAD], rng.random()
+    if uniform(rng) >= guide[BOLDNESS]:
+        return old + 2.4 * guide[SPREAD] * normal(rng), 0.0
+    width, luck = 0.62 * guide[SPREAD], uniform(rng)
     away = abs(old - guide[CENTRE]) / width
-    ratio = -away - 2.0 * math.log1p(math.exp(-away)) - math.log(uniform * (1.0 - uniform))
-    return guide[CENTRE] + width * math.log(uniform / (1.0 - uniform)), ratio
+    ratio = -away - 2.0 * math.log1p(math.exp(-away)) - math.log(luck * (1.0 - luck))
+    return guide[CENTRE] + width * math.log(luck / (1.0 - luck)), ratio
 
 
 @inner
-def _move(rng: np.random.Generator, first: int, last: int, data: Data, state: State) -> None:
+def _move(rng: Stream, first: int, last: int, data: Data, state: State) -> None:
     """Take a Metropolis step in some levels: one state's spatial variances, or one disturbance."""
     blocks, priors, guides = data.arrays.blocks, data.priors, data.guides
     levels, before, marginals, proposed = (
@@ -161,7 +171,7 @@ def _move(rng: np.random.Generator, first: int, last: int, data: Data, state: St
         state.marginals,
         state.proposed,
     )
-    gain, segment, moving = rng.standard_exponential(), first - len(priors), False
+    gain, segment, moving = exponential(rng), first - len(priors), False
     for index in range(first, last):
         before[index] = old = levels[index]
         if guides[index, SPREAD] > 0.0:
@@ -175,21 +185,22 @@ def _move(rng: np.random.Generator, first: int, last: int, data: Data, state: St
                 )
             else:
                 gain += ratio + (old**2 - new**2) / (2.0 * levels[DISTURBANCE_VARIANCE])
-    for place in range(len(blocks) if moving else 0):
-        block = blocks[place]
-        proposed[place] = marginals[place]
-        if block.state == first // 2 if segment < 0 else block.segment == segment:
-            proposed[place] = _log_marginal(block, data, state)
+    places = data.places[first // 2, :] if segment < 0 else data.places[:, segment]
+    for place in places:
+        if moving and place >= 0:
+            proposed[place] = _log_marginal(blocks[place], data, state)
             gain += proposed[place] - marginals[place]
-    if moving and 0.0 < gain < math.inf and levels[first] > -1.0:
-        copy(proposed, marginals)
-    else:
-        for index in range(first, last):
-            levels[index] = before[index]
+    accepted = 0.0 < gain < math.inf and levels[first] > -1.0
+    for place in places:
+        if moving and place >= 0:
+            marginals[place] = proposed[place] if accepted else marginals[place]
+            state.is_factored[place] = accepted
+    for index in range(first, first if accepted else last):
+        levels[index] = before[index]
 
 
 @inner
-def _draw_variances(rng: np.random.Generator, data: Data, state: State) -> None:
+def _draw_variances(rng: Stream, data: Data, state: State) -> None:
     """Draw each area's noise given the fields, and the disturbances' variance given them."""
     blocks, sums, priors, guides = data.arrays.blocks, data.arrays.sums, data.priors, data.guides
     levels, side, powers = state.levels, state.side, state.powers
@@ -216,14 +227,15 @@ def _draw_variances(rng: np.random.Generator, data: Data, state: State) -> None:
         levels[index] = _draw_variance(rng, priors[index], levels[index], count, squares)
 
 
-@kernel
-def advance(rng: np.random.Generator, data: Data, state: State, sweeps: Sweeps, kept: Kept) -> None:
+@sampler
+def advance(rng: Stream, data: Data, state: State, sweeps: Sweeps, kept: Kept) -> None:
     """Draw the fields, then the noise, then move the rest with the fields integrated out."""
     arrays, variances = data.arrays, len(data.priors)
     for sweep in range(sweeps.first, sweeps.last):
         for place in range(len(arrays.blocks)):
-            _log_marginal(arrays.blocks[place], data, state)
-        draw(rng, arrays.first, arrays.offset, state.values, state.side)
+            if not state.is_factored[place]:
+                _log_marginal(arrays.blocks[place], data, state)
+        draw(rng, arrays.first, arrays.offset, state.values, state.side, state.noise)
         if (sweep + 1) % sweeps.thin == 0:
             row = sweep // sweeps.thin
             _keep(arrays.blocks, arrays.rows, state.side, kept.means[row], kept.fields[row])
@@ -231,6 +243,7 @@ def advance(rng: np.random.Generator, data: Data, state: State, sweeps: Sweeps, 
         _draw_variances(rng, data, state)
         for place in range(len(arrays.blocks)):
             state.marginals[place] = _log_marginal(arrays.blocks[place], data, state)
+            state.is_factored[place] = True
         for first in (0, 2):  # old track's two spatial variances, then renewed track's
             _move(rng, first, first + 2, data, state)
         for first in range(variances, len(state.levels)):

@@ -7,6 +7,10 @@ ROOT = Path(__file__).resolve().parents[2]
 CORES = 2
 
 # Set before Numba loads, and inherited by every process that a benchmark starts.
-os.environ["NUMBA_NUM_THREADS"] = str(CORES)
+os.environ.setdefault("NUMBA_NUM_THREADS", str(CORES))
 if hasattr(os, "sched_setaffinity"):
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:CORES])
+
+# For the parts that count processor time. A library's idle threads would spin, and be counted.
+ONE_THREAD = dict.fromkeys(["NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
+PROCESSOR_TIME = "processor seconds, on one thread"

@@ -13,7 +13,12 @@ import pandas as pd
 from studies.benchmarks import CORES, ROOT
 
 
-def store(part: str, rows: pd.DataFrame, versions: Mapping[str, str] | None = None) -> None:
+def store(
+    part: str,
+    rows: pd.DataFrame,
+    versions: Mapping[str, str] | None = None,
+    clock: str = "seconds by the clock",
+) -> None:
     """Write data/results/benchmark_<part>.json."""
     ours = {name: version(name) for name in ("bayesmaint", "numba", "numpy", "arviz-stats")}
     rounded = rows.map(lambda x: float(f"{x:.4g}") if isinstance(x, float) else x)
@@ -21,6 +26,7 @@ def store(part: str, rows: pd.DataFrame, versions: Mapping[str, str] | None = No
         "command": f"nox -s benchmark -- {part}",
         "date": date.today().isoformat(),
         "hardware": {"processor": _processor(), "cores": CORES, "system": platform.system()},
+        "clock": clock,
         "versions": {"python": platform.python_version(), **ours, **(versions or {})},
         "rows": json.loads(rounded.to_json(orient="records")),
     }

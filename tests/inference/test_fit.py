@@ -1,3 +1,4 @@
+import gc
 import signal
 import subprocess
 import sys
@@ -7,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from numba import njit
 
 import companion as cp
-from companion.inference import chains
+from companion.inference import chains, waiting
 from companion.inference.fit import draws_of
 from companion.inference.mixing import least_mixed
 from companion.inference.summary import Convergence
@@ -150,3 +152,16 @@ def test_a_long_run_shows_progress_and_obeys_ctrl_c(monkeypatch):
             assert b"KeyboardInterrupt" in process.communicate(timeout=120)[1]
         finally:
             process.kill()
+
+
+@pytest.mark.parametrize("progress", [True, False])
+def test_a_first_fit_says_that_it_is_compiling(progress, monkeypatch, capsys):
+    monkeypatch.delenv("TQDM_DISABLE", raising=False)
+    monkeypatch.setattr(waiting, "_NOTICE_DELAY_SECONDS", 0)
+    part = njit(lambda: 1)
+    whole = njit(lambda: part())
+    for notices in (progress, False):
+        with waiting.watching_the_compiler(progress):
+            whole()
+        assert ("Compiling" in capsys.readouterr().err) == notices
+        assert gc.isenabled()

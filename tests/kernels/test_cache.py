@@ -30,7 +30,8 @@ ASK = "from companion.kernels.caller import call; print(call(), bool(call.stats.
 def kernels(tmp_path):
     (folder := tmp_path / "companion/kernels").mkdir(parents=True)
     (folder.parent / "__init__.py").touch()
-    shutil.copy(ROOT / "companion/kernels/__init__.py", folder)
+    for name in ("__init__.py", "compiling.py"):
+        shutil.copy(ROOT / "companion/kernels" / name, folder)
     (folder / "callee.py").write_text(CALLEE.format(1))
     (folder / "caller.py").write_text(CALLER)
     return folder

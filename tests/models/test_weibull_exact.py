@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from partitions import Enumeration, gamma_marginal
+from partitions import Enumeration, by_groups_of_like_units, gamma_marginal, partition_weight
 from scipy import stats
 from support import assert_agrees, assert_mean, assert_share
 
@@ -84,6 +84,31 @@ def test_dirichlet_matches_every_partition(prior, reference, seed):
     assert_same_partitions(fit, exact)
     assert_mean(fit.posterior["shape"], exact.mean(SHAPE))
     assert_mean(fit.posterior["effects"][..., 0], exact.mean(EFFECT))
+
+
+def test_large_groups_match_every_partition_of_like_lives(seed):
+    # So many that groups move as atoms. The first two kinds fall in one bin, though unlike.
+    times, sizes = np.array([0.30, 0.36, 1.9]), np.array([9, 9, 14])
+    shapes, groups = np.exp(np.linspace(-1, 2, 31)), np.arange(1, 25)
+
+    def given(shape):
+        def of_groups(held):
+            factor = np.exp(held @ np.log(shape * times ** (shape - 1)))
+            return factor * gamma_marginal(0.8, 0.5, held.sum(axis=1), held @ times**shape)
+
+        prior = stats.gamma.pdf(shape, 40, scale=0.05) * shape
+        return prior * by_groups_of_like_units(sizes, of_groups, len(groups))
+
+    mass = np.array([given(shape) for shape in shapes])
+    mass *= [partition_weight(1.5, sizes.sum(), count) for count in groups]
+    mass /= mass.sum()
+    lives = cp.read_lifetimes(pd.DataFrame({"time": times.repeat(sizes)}))
+    priors = {"shape": cp.Gamma(40, 20), "rate": cp.Gamma(0.8, 0.5), "concentration": 1.5}
+    fit = cp.WeibullPH("dirichlet", **priors).fit(lives, draws=20_000, seed=seed)
+    for count, probability in zip(groups, mass.sum(axis=0), strict=True):
+        assert_share(fit.posterior["groups"] == count, probability)
+    for power in (1, 2):
+        assert_mean(fit.posterior["shape"] ** power, mass.sum(axis=1) @ shapes**power)
 
 
 def test_learned_base_matches_every_partition(seed):

@@ -1,10 +1,13 @@
 """Start and run the frailty kernel's chains."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from companion.inference.approximation import Approximation
 from companion.inference.chains import Sampling, Stored
 from companion.inference.slicing import SliceChain, on_rows, run_tuned
-from companion.kernels import LANES, loads
+from companion.kernels import LANES, dirichlet, loads
 from companion.kernels.frailty import (
     NONE,
     PER_GROUP,
@@ -16,7 +19,7 @@ from companion.kernels.frailty import (
     log_posterior,
 )
 from companion.kernels.partition import Partition
-from companion.kernels.split_merge import Dealing
+from companion.kernels.priors import FIXED
 from companion.models.frailty.concentration import draw_concentration, log_opening
 from companion.models.frailty.problem import Problem
 from companion.models.prior_table import approximate
@@ -28,35 +31,74 @@ _STARTING_GROUPS = 6
 def sample(problem: Problem, sampling: Sampling) -> Stored:
     """Return draws of the parameters, the units' log rates, the groups and the concentration."""
     frailty, priors, units = problem.frailty, problem.priors, len(problem.events)
-    *generators, afterwards = sampling.generators()
     data, spells, events = _laid_out(problem)
 
     def state(label: np.ndarray) -> State:
-        return State(
-            parameters=np.empty(len(priors)),
-            spells=spells.copy(),
-            partition=Partition.of(label, events),
-            log_rates=np.empty(units),
-            dealing=Dealing.of(units),
-        )
+        partition = Partition.of(label, events)
+        return State(np.empty(len(priors)), spells.copy(), partition, np.empty(units))
 
     label = np.arange(units) if frailty == PER_UNIT else np.zeros(units, np.int64)
     density = on_rows(log_posterior, data, state(label))
     approximation = approximate(density, priors, problem.scaling)
-    shapes = {"parameters": priors.shape, "log_rates": (units * (frailty != NONE),), "groups": ()}
+    if frailty == PER_GROUP:
+        return _in_groups(problem, sampling, data, state, approximation)
+    shapes = {"parameters": priors.shape, "log_rates": (units * (frailty != NONE),)}
+    chains = [
+        SliceChain(advance, rng, data, state(label), approximation, Kept, shapes)
+        for rng in sampling.generators()[:-1]
+    ]
+    return run_tuned(chains, sampling, len(problem.spells) + 2 * units * (frailty != NONE))
+
+
+def _in_groups(
+    problem: Problem,
+    sampling: Sampling,
+    data: Data,
+    state: Callable[[np.ndarray], State],
+    approximation: Approximation,
+) -> Stored:
+    """Run the chains of a Dirichlet process."""
+    units, coordinates = len(problem.events), len(approximation.centre)
+    *generators, afterwards = sampling.generators()
+    # The error of binning grows as width² × √units, so these widths keep it level.
+    tuning = dirichlet.Tuning(
+        data,
+        log_opening(problem.concentration, units),
+        follow=np.zeros((2, 1 + coordinates)),
+        tries=round(8 * units**0.4),
+        width=min(0.7, 2.5 * units**-0.25),
+    )
+    shapes = {"parameters": problem.priors.shape, "log_rates": (units,)}
+    shapes |= {"groups": (), "moments": (2,)}
+    base = int((problem.priors["family"][-2:] != FIXED).sum())
     chains = []
     for index, rng in enumerate(generators):
         # Half of the chains start in several groups, so that R-hat can see a trap.
-        scattered = frailty == PER_GROUP and index % 2
-        start = rng.permutation(units) % _STARTING_GROUPS if scattered else label
-        chains.append(SliceChain(advance, rng, data, state(start), approximation, Kept, shapes))
-    cost = len(problem.spells) + units * {NONE: 0, PER_UNIT: 2, PER_GROUP: 12}[frailty]
-    kept = run_tuned(chains, sampling, cost)
-    if frailty == PER_GROUP:
-        kept["concentration"] = draw_concentration(
-            afterwards, problem.concentration, units, kept["groups"]
+        label = rng.permutation(units) % (_STARTING_GROUPS if index % 2 else 1)
+        own = dirichlet.State.of(state(label), coordinates)
+        chains.append(
+            SliceChain(
+                dirichlet.advance, rng, tuning, own, approximation, dirichlet.Kept, shapes, base
+            )
         )
+    cost = len(problem.spells) + 12 * units
+    kept = run_tuned(chains, sampling, cost, lambda x: np.copyto(tuning.follow, _regression(x)))
+    kept["concentration"] = draw_concentration(
+        afterwards, problem.concentration, units, kept["groups"]
+    )
     return kept
+
+
+def _regression(kept: Stored) -> np.ndarray:
+    """Find how the moments of the log rates follow the parameters. Rounded, to be portable."""
+    points, moments = (
+        np.concatenate(kept[name][:, kept[name].shape[1] // 4 :]) for name in ("points", "moments")
+    )
+    deviations = points - points.mean(axis=0)
+    slopes = np.linalg.lstsq(deviations, moments - moments.mean(axis=0))[0]
+    slopes = np.round(64 * slopes) / 64
+    constants = np.round(64 * (moments - points @ slopes).mean(axis=0)) / 64
+    return np.vstack([constants, slopes]).T
 
 
 def _laid_out(problem: Problem) -> tuple[Data, np.ndarray, np.ndarray]:
@@ -70,7 +112,6 @@ def _laid_out(problem: Problem) -> tuple[Data, np.ndarray, np.ndarray]:
     table[loads.WIDTH] = widths
     padding = ((0, 0), (0, -len(spells) % LANES))  # spells of no weight
     events = np.bincount(spells["unit"], spells["events"])
-    is_grouped = problem.frailty == PER_GROUP
     data = Data(
         frailty=problem.frailty,
         from_new=bool((spells["log_start"] == -np.inf).all() and not table[loads.COUNTED].any()),
@@ -79,6 +120,5 @@ def _laid_out(problem: Problem) -> tuple[Data, np.ndarray, np.ndarray]:
         spans=spans,
         design=np.ascontiguousarray(np.pad(problem.design.T, padding)),
         priors=problem.priors,
-        log_opening=log_opening(problem.concentration, len(events)) if is_grouped else np.empty(0),
     )
     return data, np.pad(table, padding), events

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-import pandas as pd
 from typing_extensions import override
 
 from companion.checks import DataError
@@ -13,6 +12,7 @@ from companion.inference.draws import Draws, Variables, dataset
 from companion.inference.interface import Description
 from companion.inference.slicing import SliceChain, on_rows, run_tuned
 from companion.kernels.gamma_process import ROW, Data, Kept, State, advance, log_posterior
+from companion.kernels.placing import Failures
 from companion.models.gamma_process.baseline import Baseline
 from companion.models.gamma_process.guess import Guess, TabulatedGuess, clock
 from companion.models.gamma_process.likelihood import CountLikelihood
@@ -128,18 +128,23 @@ class GammaProcess(HazardModel[Counts]):
         priors["given"][-1] = self.confidence is not None
         rows, design = _merged(records, cells, scaling)
         with np.errstate(divide="ignore"):
-            data = Data(rows, design.T.copy(), np.log(ticks) - scaling.log_time, priors)
+            log_ends = np.log(ticks) - scaling.log_time
+        is_watched, failures = cells.watched(records.exposure) > 0, _failures(rows, len(ticks) - 1)
+        data = Data(rows, design.T.copy(), log_ends, is_watched, priors, failures)
 
         *generators, shared = sampling.generators()
-        at = _scatter(shared, rows, ticks)
+        at = _scatter(shared, failures, ticks)
         density = on_rows(log_posterior, data, State.of(data, at))
         approximation = approximate(density, priors, scaling)
         shapes = {"parameters": priors.shape, "baseline": (len(ticks) - 1,)}
-        chains = []
+        chains, learned = [], isinstance(self.confidence, Distribution | None)
         for rng in generators:
-            state = State.of(data, _scatter(rng, rows, ticks))
-            chains.append(SliceChain(advance, rng, data, state, approximation, Kept, shapes))
-        kept = run_tuned(chains, sampling, len(rows) + 3 * len(ticks) + 5 * len(at))
+            state = State.of(data, _scatter(rng, failures, ticks))
+            chains.append(
+                SliceChain(advance, rng, data, state, approximation, Kept, shapes, int(learned))
+            )
+        cost = len(rows) + 3 * len(ticks) + len(at)
+        kept = run_tuned(chains, sampling, cost, detached=learned)
         variables = self._in_users_units(kept["parameters"], scaling)
         variables["baseline"] = (("time",), kept["baseline"])
         return dataset(variables, covariate=records.covariates.names, time=cells.ends[1:])
@@ -212,21 +217,29 @@ def _ticks(guess: Guess | None, records: Counts, cells: Cells) -> np.ndarray:
 def _merged(records: Counts, cells: Cells, scaling: Scaling) -> tuple[np.ndarray, np.ndarray]:
     """Return the kernel's rows, and the distinct rows of the scaled design."""
     design, setting = np.unique(records.covariates.design, axis=0, return_inverse=True)
-    keys = {"first": cells.first, "earliest": cells.earliest, "last": cells.last}
-    frame = pd.DataFrame({**keys, "setting": setting.ravel()})
-    frame = frame.assign(count=records.count, exposure=records.exposure)
-    sums = frame.groupby([*keys, "setting"], as_index=False).sum()
-    rows = np.asarray(sums[list(ROW.names or ())].to_records(index=False)).astype(ROW)
+    keys = np.array([setting.ravel(), cells.first, cells.earliest, cells.last])
+    order = np.lexsort(keys[[0, 3, 2, 1]])
+    starts = np.flatnonzero(np.diff(keys[:, order], prepend=-1).any(axis=0))
+    sums = (np.add.reduceat(x[order], starts) for x in (records.count, records.exposure))
+    rows = np.empty(len(starts), ROW)
+    for name, values in zip(ROW.names or (), [*keys[:, order[starts]], *sums], strict=True):
+        rows[name] = values
     return rows, (design - scaling.centre) / scaling.spread
 
 
-def _scatter(rng: np.random.Generator, rows: np.ndarray, ticks: np.ndarray) -> np.ndarray:
-    """Give a starting cell to each failure that may lie in several."""
-    spanning = rows[rows["last"] - rows["earliest"] > 1]
+def _failures(rows: np.ndarray, cells: int) -> Failures:
+    spans = rows["last"] - rows["earliest"] > 1
+    spanning, fixed = rows[spans], rows[~spans]
     if (total := spanning["count"].sum()) > _MOST_FAILURES:
         raise ValueError(
             f"A GammaProcess places each failure in overlapping intervals, and {total:,} is over "
             f"its limit of {_MOST_FAILURES:,}. Use PowerLawProcess, or common inspection ages."
         )
     low, high = (np.repeat(spanning[end], spanning["count"]) for end in ("earliest", "last"))
+    return Failures(low, high, np.bincount(fixed["earliest"], fixed["count"], cells).astype(float))
+
+
+def _scatter(rng: np.random.Generator, failures: Failures, ticks: np.ndarray) -> np.ndarray:
+    """Give a starting cell to each failure that may lie in several."""
+    low, high, _ = failures
     return (ticks.searchsorted(rng.uniform(ticks[low], ticks[high])) - 1).clip(low, high - 1)

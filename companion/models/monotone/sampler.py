@@ -44,9 +44,9 @@ def sample(
         np.zeros(free), np.eye(free) * 4 / (int(lives.count @ lives.failed) + 4)
     )
     shapes = {"parameters": priors.shape, "hazard": (cells,), "turn": ()}
-    chains = []
+    chains, reach = [], _reach(before)
     for rng in sampling.generators()[:-1]:
-        terms, start = np.zeros((5, len(counts))), np.zeros((7, cells))
+        terms, start = np.zeros((7, len(counts))), np.zeros((6, cells))
         terms[trading.COUNT], terms[trading.IS_WINDOW] = counts, setting_of >= 0
         start[trading.SHAPE], start[trading.PRIOR_RATE] = steps["shape"], steps["rate"]
         start[trading.SIZE] = rng.dirichlet(np.ones(cells)) * rng.lognormal()
@@ -56,7 +56,13 @@ def sample(
             parameters=np.empty(len(priors)),
             turn=np.array([turn], np.int64),
             log_scale=np.zeros(1),
-            trading=trading.Trading(terms, start, np.empty((cells, len(counts)))),
+            trading=trading.Trading(
+                terms,
+                start,
+                np.empty((cells, len(counts))),
+                np.zeros((7, 2 * cells + -2 * cells % LANES)),
+                reach,
+            ),
             linear=np.empty(len(design)),
             risk=np.empty(len(design)),
             survived=np.empty(len(design)),
@@ -70,7 +76,7 @@ def sample(
 def _terms(
     lives: Lifetimes, setting: np.ndarray, ends: np.ndarray, time_unit: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the terms' counts and settings, and ends × terms of their running weights."""
+    """Return the terms' counts and settings, and ends × terms of their running weights, by age."""
     exact = lives.time == lives.time_upper
     in_cells = np.bincount(cell_of(ends, lives.time[exact]), lives.count[exact])
     cells = np.flatnonzero(in_cells)
@@ -81,6 +87,16 @@ def _terms(
     settings = np.append(np.full(len(cells), -1), windows[:, 2]).astype(np.int64)
     lower, upper = windows[:, :1], windows[:, 1:2]
     running = np.arange(len(ends)) > cells[:, None], (ends.clip(lower, upper) - lower) / time_unit
+    order = np.argsort(np.append(ends[cells], windows[:, 0]), kind="stable")
+    counts, settings, weights = counts[order], settings[order], np.vstack(running)[order]
     padding = np.zeros(-len(counts) % LANES, np.int64)  # terms that count no failure
-    before = np.vstack([*running, np.outer(padding, ends)]).T.copy()
+    before = np.vstack([weights, np.outer(padding, ends)]).T.copy()
     return np.append(counts, padding).astype(float), np.append(settings, padding - 1), before
+
+
+def _reach(before: np.ndarray) -> np.ndarray:
+    """Return, for each cell, the range of terms from the first not over to the last begun."""
+    ended, begun = before[:-1] == before[-1], before[1:] > 0
+    first = np.logical_and.accumulate(ended, axis=1).sum(axis=1)
+    last = np.logical_or.accumulate(begun[:, ::-1], axis=1).sum(axis=1)
+    return np.column_stack([first, last])

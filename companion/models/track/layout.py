@@ -1,7 +1,7 @@
 """Lay the sections out along their segments, and reduce the inspections to sums."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -75,20 +75,24 @@ class Layout:
             names[2:]
         ].sum()
         rows, blocks, firsts, priors, start = np.full((2, len(sections)), -1), [], [], [], 0
-        for (state, segment), part in sums.groupby(["state", "segment"]):
-            own = sections[sections["segment"] == segment]
-            nodes = int(own["node"].max()) + 1
-            first, structure, rank = _block_prior(self.spatial, nodes, self.scales)
-            rows[state, own.index] = start + 2 * own["node"]
-            sums.loc[part.index, "row"] = start + 2 * part["node"]
-            span = start, start + len(first), part.index[0], part.index[-1] + 1
-            blocks.append((state, segment, own["area"].iloc[0], *span, rank, nodes))
+        node, area = sections["node"].to_numpy(), sections["area"].to_numpy()
+        members, starts = sections.groupby("segment").indices, np.empty(len(sums), np.int64)
+        block_prior = cache(lambda nodes: _block_prior(self.spatial, nodes, self.scales))
+        for (state, segment), part in sorted(sums.groupby(["state", "segment"]).indices.items()):
+            own = members[segment]
+            nodes = int(node[own].max()) + 1
+            first, structure, rank = block_prior(nodes)
+            rows[state, own], starts[part] = start + 2 * node[own], start
+            span = start, start + len(first), part[0], part[-1] + 1
+            blocks.append((state, segment, area[own[0]], *span, rank, nodes))
             firsts.append(start + first)
             priors.append(structure)
             start += len(first)
-        first = np.concatenate(firsts)
-        packed = np.asarray(sums[names].to_records(index=False)).astype(SUMS)
-        structure = np.vstack(priors)
+        first, packed = np.concatenate(firsts), np.empty(len(sums), SUMS)
+        packed["row"] = starts + 2 * sums["node"]
+        for name in names[1:]:
+            packed[name] = sums[name]
+        structure = np.vstack(priors).T.copy()
         return Arrays(np.array(blocks, BLOCK), rows, packed, first, _offsets(first), structure)
 
 

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _TYPICAL_SHARE = 0.05  # a default prior centres an sd on this share of its quantity's size
+_MANY_VALUES = 10**7  # of a field, beyond which all that a section has is in single precision
 _LOG_VARIANCE_SD = 3.0
 _LOG_DISTURBANCE_VARIANCE_SD = 1.5
 
@@ -156,12 +157,13 @@ def sections(records: Inspections, draws: Draws, chosen: slice = slice(None)) ->
     """Return the bare forecast of some sections, with no notes."""
     codes, rows = Layout(records, "none").sections[chosen], latest(records)[chosen]
     now = {name: getattr(records, name)[rows] for name in ("renewed", "tampings", "tonnage")}
+    precision = np.float32 if draws["initial"].size > _MANY_VALUES else np.float64
     return TrackForecast(
         sections=pd.DataFrame(now, records.units[chosen].rename("section")),
         initial=draws["initial"][..., chosen],
         rate=draws["rate"][..., chosen],
-        disturbance=draws["disturbance"][:, codes["segment"]],
-        noise_sd=np.sqrt(draws["noise_variance"])[:, codes["area"]],
+        disturbance=draws["disturbance"].astype(precision)[:, codes["segment"]],
+        noise_sd=np.sqrt(draws["noise_variance"]).astype(precision)[:, codes["area"]],
     )
 
 

@@ -8,6 +8,7 @@ from companion.inference.chains import Sampling, Stored
 from companion.inference.mixing import least_mixed
 from companion.kernels import Sweeps
 from companion.kernels.priors import FIXED
+from companion.kernels.stream import Stream, new_stream
 from companion.kernels.track import (
     BOLDNESS,
     CENTRE,
@@ -26,7 +27,7 @@ _WATCHED = 12
 
 @dataclass(eq=False)
 class _Chain:
-    rng: np.random.Generator
+    stream: Stream
     data: Data
     state: State
     segments: int
@@ -37,7 +38,7 @@ class _Chain:
         return {"levels": self.state.levels.shape, "means": (2, 2, self.segments), "fields": fields}
 
     def advance(self, sweeps: Sweeps, kept: Stored) -> None:
-        advance(self.rng, self.data, self.state, sweeps, Kept(**kept))
+        advance(self.stream, self.data, self.state, sweeps, Kept(**kept))
 
 
 def sample(
@@ -60,14 +61,16 @@ def sample(
     steps[:4] = 0.3 * (~fixed[:4] & np.isin([0, 0, 1, 1], blocks["state"]))
     steps[count:] = 0.01 * tamped * (disturbance is None)
     *generators, afterwards = sampling.generators()
-    data, chains = Data(layout.arrays, priors, guides), []
+    places = np.full((2, len(segments)), -1)
+    places[blocks["state"], blocks["segment"]] = np.arange(len(blocks))
+    data, chains = Data(layout.arrays, priors, guides, places), []
     for rng in generators:
         variances = np.where(fixed, priors["first"], typical * rng.lognormal(size=count))
         variances[:4] = np.where(fixed[:4] | (steps[:4] > 0), variances[:4], typical[:4])  # unused
         # Many disturbances that all began at 0 would pin their variance there, and so themselves.
         starts = (disturbance or 0.0) + steps[count:] * rng.standard_normal(len(segments))
         state = State.of(layout.arrays, np.append(variances, starts))
-        chains.append(_Chain(rng, data, state, len(segments)))
+        chains.append(_Chain(new_stream(rng), data, state, len(segments)))
 
     def unbounded(kept: Stored) -> np.ndarray:
         levels = np.moveaxis(kept["levels"], 2, 0)

@@ -15,7 +15,6 @@ from companion.chapters.simulation.pumps import COSTS, HORIZON, pump, simulate_l
 from companion.chapters.simulation.rails import simulate_rails
 from companion.chapters.simulation.track import simulate_track
 
-DRAWS = 1000
 FUTURES = 20  # for an alert limit, whose cost is in proportion to them; the default is 200
 
 
@@ -28,6 +27,7 @@ class Case:
     records: Callable[[int], Any]
     decide: Callable[[cp.Fit], cp.Plan]
     sizes: tuple[int, ...] = (1, 10, 100)
+    draws: int = 1000
 
 
 def tools(size: int) -> cp.Lifetimes:
@@ -103,6 +103,7 @@ CASES = {
     "gamma_process": Case("Gamma process", cp.GammaProcess(), rails, _block),
     "monotone": Case("Increasing hazard", cp.MonotoneHazard(), pumps, _schedule),
     "track": Case("Track", cp.TrackGeometry(), track, _alert),
+    "track_short": Case("Track, with `draws=250`", cp.TrackGeometry(), track, _alert, (100,), 250),
     "categorical": Case(
         "Weibull, categorical covariates",
         cp.WeibullPH(),

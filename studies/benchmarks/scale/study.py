@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import companion as cp
-from studies.benchmarks.scale.cases import CASES, DRAWS, FUTURES, Case
+from studies.benchmarks.scale.cases import CASES, FUTURES, Case
 
 
 def peak_gigabytes() -> float:
@@ -20,12 +20,12 @@ def peak_gigabytes() -> float:
 
 def study(case: Case, size: int) -> dict:
     """Fit, decide and score. Each stage's memory is the peak up to its end."""
-    records, draws, row = case.records(size), DRAWS, {}
+    records, draws, row = case.records(size), case.draws, {}
 
     def timed(stage: str, work: Callable[[], Any]) -> Any:
-        began = time.perf_counter()
+        began = time.process_time()
         result = work()
-        row[f"{stage}_seconds"], row[f"{stage}_gb"] = time.perf_counter() - began, peak_gigabytes()
+        row[f"{stage}_seconds"], row[f"{stage}_gb"] = time.process_time() - began, peak_gigabytes()
         return result
 
     fit = timed("fit", lambda: case.model.fit(records, draws=draws, seed=1, progress=False))
