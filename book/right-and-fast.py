@@ -77,17 +77,19 @@ families = {
     "power": "Power law",
     "gamma": "Gamma process",
     "monotone": "Monotone hazard",
+    "parametric": "Accelerated life and ensemble",
+    "virtual": "Virtual age",
     "track": "Track",
     "planted": "The planted error",
 }
-axes = cp.plots.panels(3, 2, height=7)
+axes = cp.plots.panels(4, 2, height=9)
 for ax, (prefix, title) in zip(axes, families.items(), strict=True):
     calibration.ecdf_differences(study, prefix, ax=ax).set_title(title)
 show(
     axes,
     """A line for each quantity: the share of its ranks below each value (their ECDF), less the share
     that a right sampler would give.""",
-    "Six panels of lines that wander around zero in a grey band. Only in the last do some leave it.",
+    "Eight panels of lines that wander around zero in a grey band. Only in the last do some leave it.",
 )
 
 # %% [markdown]
