@@ -142,7 +142,7 @@ report.checks()
 report.figure()
 
 # %% [markdown] tags=["paper"]
-# On this paper, a steep line means wear, and a slope of 1 means chance. The simulation's seals wear,
+# On these axes, a steep line means wear, and a slope of 1 means chance. The simulation's seals wear,
 # its bearings fail both ways, and its couplings fail by chance alone. So the plant's yearly change of
 # couplings buys nothing. Its casings never failed, so the log does not know of them.
 

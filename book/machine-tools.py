@@ -248,7 +248,7 @@ cp.plots.probability(fit, right, time_unit=time_unit)
 show(
     left,
     """The fit for units with the records' mix of covariates. Left: beside the Kaplan–Meier curve.
-    Right: the same on Weibull paper, which shows the early failures better.""",
+    Right: a Weibull probability plot, which shows the early failures better.""",
     "Twice, the records are drawn over a smooth fitted curve and its band: as steps, and as dots.",
 )
 

@@ -83,7 +83,7 @@ def draw(parts: Mapping[str, PartPlan], time_unit: str) -> None:
     for ax in axes[len(names) :]:
         ax.remove()
     what = (
-        "The share failed by each age, on Weibull paper"
+        "The share failed by each age, on Weibull axes"
         if is_lives
         else "Failures per unit of size"
     )
