@@ -37,7 +37,7 @@ class Space:
         return point[self._free]
 
     def starts(self, log_density: LogDensity) -> np.ndarray:
-        """Several shapes may give several peaks, so pick a likely point in each third of the last."""
+        """Several shapes may give several peaks, so start in each third of the last one's prior."""
         if len(self.shapes) < 2 or not len(self.start):
             return self.start[None]
         widths = np.array([x.log_sd if isinstance(x, LogNormal) else 0.0 for x in self._priors])
