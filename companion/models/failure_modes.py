@@ -42,7 +42,8 @@ class FailureModes(HazardModel[Lifetimes]):
 
     Examples
     --------
-    >>> rows = {"time": [3, 20, 9, 24, 22, 25], "why": ["leak", "wear", "leak", "wear", "wear", None]}
+    >>> why = ["leak", "wear", "leak", "wear", "wear", None]
+    >>> rows = {"time": [3, 20, 9, 24, 22, 25], "why": why}
     >>> fit = cp.FailureModes().fit(cp.read_lifetimes(pd.DataFrame(rows), mode="why"), seed=1)
     >>> fit.posterior["shape"].mean(["chain", "draw"]).idxmax().item()
     'wear'

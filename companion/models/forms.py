@@ -51,7 +51,7 @@ class LongTail(ParametricLife):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class ChanceAndWear(ParametricLife):
-    """Two Weibull hazards added. By the characteristic life, their totals stand at ``odds`` to 1."""
+    """Two Weibull hazards added. At the characteristic life, their totals are ``odds`` to 1."""
 
     shape: Prior | None = None
 
