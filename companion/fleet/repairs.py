@@ -20,18 +20,22 @@ from companion.fleet.units import Wear, some
 from companion.forecasts.hazard import Hazard, PowerLaw
 from companion.inference.fit import Fit, draws_of
 from companion.inference.interface import Fittable
+from companion.models.accelerated import AcceleratedLife
 from companion.models.ensemble import Ensemble
 from companion.models.failure_modes import FailureModes
+from companion.models.parametric.lives import Spans
 from companion.models.power_law import PowerLawProcess
 from companion.models.restoration import Works
 from companion.models.virtual_age import VirtualAge
 from companion.models.weibull import WeibullPH
 from companion.records.base import Records
 from companion.records.history import History
+from companion.records.lifetimes import Lifetimes
 
 Job = tuple[Fittable, Records]
 
 _FRAILTY_FROM = 10  # assets; fewer cannot show how rates are spread
+_MANY_LIVES = 3000  # unlike rows
 _KINDS = 9  # of unit, by pace, that stand for all
 
 
@@ -136,6 +140,10 @@ class Replaced(Upkeep):
         """Average over forms of life, or else tell the modes apart."""
         lives = records.lifetimes() if isinstance(records, History) else records
         if len(set(lives.mode.tolist()) - {""}) < 2:
+            if len(Spans.of(lives).merged().time) > _MANY_LIVES and not (
+                terms.shape or terms.lives
+            ):
+                return _for_many(lives)
             return Ensemble(shape=terms.shape, lives=terms.lives), lives
         if lives.covariates.names or terms.shape or terms.lives:
             raise DataError(
@@ -166,6 +174,22 @@ class Replaced(Upkeep):
     def _lengths(self, ages: np.ndarray) -> np.ndarray:
         service = time_in_service(self.forecast.quiet())
         return some(service.up_to(ages.clip(max=service.ages[-1]))).clip(1e-100, 1e100)
+
+
+def _for_many(lives: Lifetimes) -> Job:
+    """An ensemble would take minutes, unless rounding can make few rows of the many."""
+    if (
+        lives.covariates.names
+        or lives.entry.any()
+        or (lives.time < lives.time_upper)[lives.failed].any()
+    ):
+        note = "With so many lives, an average over forms is slow, so a Weibull form is assumed."
+        return AcceleratedLife(family="weibull"), replace(lives, reading=(*lives.reading, note))
+    ages = np.exp(np.round(np.log(lives.time), 2))
+    reading = (*lives.reading, "With so many lives, the fit takes their ages to the nearest 1%.")
+    return Ensemble(), replace(
+        lives, time=ages, time_upper=np.where(lives.failed, ages, np.inf), reading=reading
+    )
 
 
 class Minimal(Upkeep):

@@ -100,6 +100,16 @@ def test_repaired_assets_are_priced_at_their_failures(repair):
     assert abs(row["cost"] - 8000) < row["cost_upper"] - row["cost_lower"]
 
 
+@pytest.mark.parametrize(("covariates", "note"), [([], "nearest 1%"), (["x"], "a Weibull form")])
+def test_very_many_lives_get_a_model_that_can_serve(covariates, note):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"time": 700 * rng.weibull(3, 4000), "x": rng.normal(size=4000)})
+    lives = cp.read_lifetimes(table, covariates=covariates)
+    part = cp.plan_fleet(lives, 600, 4000, seed=1).parts["all"]
+    assert note in part.notes[0] and part.fit.converged
+    assert true_cost(part.optimum) < 1.01 * min(map(true_cost, range(200, 500)))
+
+
 def test_ages_in_whole_days_do_not_trap_the_ensemble():
     days = np.round(np.random.default_rng(0).exponential(3, 2000)).clip(min=1)
     fit = cp.Ensemble().fit(cp.read_lifetimes(pd.DataFrame({"time": days})), seed=1)
