@@ -141,15 +141,15 @@ def wheels(session: nox.Session) -> None:
 @nox.session
 def benchmark(session: nox.Session) -> None:
     """Measure and store all parts, or those named after --, such as peers or waiting."""
-    parts = ["peers", "waiting", "reports", "scale", "papers", "pump_timings"]
+    parts = ["peers", "best_fit", "waiting", "reports", "scale", "papers", "pump_timings"]
     if unknown := set(session.posargs) - set(parts):
         session.error(f"There is no part {', '.join(sorted(unknown))}. Choose from {parts}.")
     _install(session)
     for part in session.posargs or parts:
         python, options = "python", []
-        if part == "peers":  # PyMC holds Numba back
+        if part in ("peers", "best_fit"):  # PyMC holds Numba back
             peers = _environment(
-                session, part, "--requirement", "studies/benchmarks/peers/requirements.txt"
+                session, "peers", "--requirement", "studies/benchmarks/peers/requirements.txt"
             )
             options = ["--python", peers]
         elif part == "waiting":  # as a user would install it, with no extras

@@ -33,7 +33,7 @@ say(measured.machine())
 #
 # | What | Against |
 # |:--|:--|
-# | the Dirichlet sampler, its marginal likelihood and leave-one-out | every partition of 8 units, with censoring and late entry, by quadrature |
+# | the Dirichlet sampler, its marginal likelihood and leave-one-out | every partition of 8 units, with censoring and late entry, by quadrature; for large groups, every partition of 32 lives of three kinds |
 # | the parametric sampler | quadrature, independent reference values for the tools, and R's `survreg` estimates |
 # | the power-law process | every partition of 6 units, and a closed form for exact ages |
 # | the gamma process | a sum over every placement of 9 failures, down to prior shapes of 10⁻⁴; its conjugate form |
@@ -99,10 +99,10 @@ show(
 #
 # ## Speed
 #
-# Each sampler runs four chains on the same posterior and the same two cores. The score is the
-# least bulk effective sample size among the reported quantities, per second. Warm-up counts and
-# compiling does not. Our time is the whole call of `fit`, with its checks, and is the median over
-# several seeds. The peers are PyMC with nutpie, and JAGS. They are centred and use sufficient
+# Each sampler runs four chains on the same posterior, one after another. The score is the least
+# bulk effective sample size among the reported quantities, per second of processor time. Warm-up
+# counts and compiling does not. Our time is the whole call of `fit`, with its checks, and is the median over
+# several seeds, run before and after nutpie. The peers are PyMC with nutpie, and JAGS. They are centred and use sufficient
 # statistics, and PyMC sums the Dirichlet labels out. Slow peers run once, with longer chains.
 
 # %% tags=["remove-input"]
@@ -115,21 +115,37 @@ The posteriors agree: over the {len(mixed)} runs of peers that mixed, no mean di
 """)
 
 # %% [markdown]
-# On this shared machine a ratio moves by up to a third from run to run.
-# This is where our time goes. The shares are measured around each kernel, and
-# what goes on inside one is judged from its operations.
+# Other work shared the machine, which can double even processor time, so a ratio is good only to
+# within about half. The track's is the least sure, as nutpie ran once and barely mixed. On several
+# cores the ratios of the short fits are lower, since our checks and set-up do not spread over them.
+# This is where our time goes.
 #
 # | Work | Profile |
 # |:--|:--|
-# | Weibull | Sampling is under half of a fit that takes some 20 ms. The check of convergence is a fifth, and the rest is finding the mode, tuning and packing the draws. With more draws the check grows, and nutpie's own fixed costs shrink. |
-# | Gamma process | Most of a sweep places each failure in a cell, one at a time, which is what keeps tiny prior shapes mixing. The paper's fixed guess and confidence leave a posterior that is easy for nutpie. |
-# | Increasing hazard | Nearly all is the trades between increments, each of which must wait for the last. |
-# | Track | Most is factoring each segment's banded precision, five times a sweep. A fifth is laying the records out and checking the draws. |
+# | Weibull | Sampling is a third of a fit that takes under 20 ms. The check of convergence is a fifth, and the rest is finding the mode, tuning and packing the draws. |
+# | Gamma process | A sweep takes 30 µs. Over a third goes on the likelihood, a third on placing each failure in a cell, and a fifth on drawing the increments. The paper's fixed guess and confidence leave a posterior that is easy for nutpie. |
+# | Increasing hazard | Most is the trades between increments, each of which must wait for the last. |
+# | Track | Most is factoring each segment's banded precision, three or four times a sweep. |
+#
+# ### From a table to a replacement age
+#
+# Each library reads a file of Weibull lives, fits them and finds the best age. `reliability` and
+# lifelines plan for the one best fit, and lifelines borrows SciPy's search. We plan for 4,000 posterior
+# draws, which is why our age differs on 24 lives. The times are processor seconds. A new script
+# includes starting Python and the imports, but not our first compiling.
+
+# %% tags=["remove-input"]
+page.table(measured.best_fit())
+
+# %% [markdown]
+# lifelines is the quickest at both sizes. On 24 lives, most of our time goes on the plan, not the fit. On
+# 30,000 we are the slowest: the sampler visits every life over 10,000 times, and an optimiser far less often.
 #
 # ### Waiting
 #
-# These are the seconds from starting Python to a plan. On a new install, they include compiling. The
-# import itself is quick because each name is loaded on first use. `nox -s book`, timed once by the clock,
+# These are the processor seconds from starting Python to a plan. On a new install, they include
+# compiling, and the fit says so. Over half of that is Numba reading and typing the kernels in Python, so
+# it grows with their length. The import itself is quick because each name is loaded on first use. `nox -s book`, timed once by the clock,
 # executes and builds the whole book in under four minutes, compiling included.
 
 # %% tags=["remove-input"]
@@ -146,14 +162,21 @@ say(
 # are multiples of each paper's, or of 300 lives in the last two rows. The memory is the process's
 # peak, of which about 0.4 GB is Python and its libraries. The alert limit is searched on 20 futures
 # here, and takes ten times as long on the default 200. A star marks a fit that warned that it had
-# not converged. Other work shared the machine during part of this run, so take the times as rough.
+# not converged. The times are processor seconds on a shared machine, so take them as rough.
 
 # %% tags=["remove-input"]
 page.table(measured.scale())
 
 # %% [markdown]
-# A sweep's cost is linear in the records. But with thousands of units, the Dirichlet groups and a
-# learned confidence need many more sweeps. Use `frailty="gamma"`, or fix the confidence.
+# The next table has the fit alone: how many times as long it takes for ten times the records.
+
+# %% tags=["remove-input"]
+page.table(measured.growth())
+
+# %% [markdown]
+# A sweep's cost is linear in the records, and the number of sweeps hardly grows. It is a whole multiple of the
+# draws, so these ratios move in steps. Track's memory is mostly its sections' draws, which alone
+# take 0.95 GB at 100×.
 #
 # For many fits, {func}`~companion.fit_many` takes any executor: threads, processes, or a Dask cluster
 # (`pip install ".[dask]"`). The draws are those of a serial run, and a fit that fails is reported

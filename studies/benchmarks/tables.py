@@ -13,7 +13,7 @@ def _stored(part: str) -> dict:
 
 
 def rows(part: str) -> pd.DataFrame:
-    """Return the rows of one part: peers, waiting or scale."""
+    """Return the rows of one part: peers, best_fit, waiting or scale."""
     return pd.DataFrame(_stored(part)["rows"])
 
 
@@ -21,7 +21,7 @@ def machine() -> str:
     """Say where and with what the peers were run."""
     stored = _stored("peers")
     versions = ", ".join(f"{name} {version}" for name, version in stored["versions"].items())
-    hardware = "{cores} cores of an {processor}, under {system}".format(**stored["hardware"])
+    hardware = "an {processor}, under {system}".format(**stored["hardware"])
     return f"Measured on {stored['date']}, on {hardware}, with {versions}."
 
 
@@ -36,6 +36,26 @@ def ratios() -> pd.DataFrame:
             "ratio": f"**{peer['ratio']:.{int(peer['ratio'] < 20)}f}×**",
         }
     return pd.DataFrame.from_dict(table, orient="index").droplevel(0).rename_axis("Work")
+
+
+def best_fit() -> pd.DataFrame:
+    """Tabulate the seconds from a table of lives to a replacement age, and that age."""
+    runs = rows("best_fit")
+    names = {"script_seconds": "a new script", "call_seconds": "each further table", "age": "age"}
+    work = [f"{run.lives:,} lives, {run.library}" for run in runs.itertuples()]
+    return runs[list(names)].map(number).rename(columns=names).set_axis(pd.Index(work, name="Work"))
+
+
+def growth() -> pd.DataFrame:
+    """Tabulate a fit's seconds over those of the fit to a tenth of the records."""
+    runs = rows("scale")
+    runs["ratio"] = runs["fit_seconds"] / runs.groupby("title")["fit_seconds"].shift()
+    runs = runs.dropna(subset="ratio")
+    table = runs.pivot(index="title", columns="size", values="ratio").loc[runs["title"].unique()]
+    table = table.map(lambda x: "" if pd.isna(x) else f"{x:.1f}")
+    return table.rename(columns=lambda x: f"{x // 10}× to {x}×").rename_axis(
+        index="Model", columns=None
+    )
 
 
 def waiting() -> pd.DataFrame:

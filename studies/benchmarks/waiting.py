@@ -1,15 +1,15 @@
 """Time a first result in a new process, with Numba's cache empty and then filled."""
 
 import os
+import resource
 import statistics
 import subprocess
 import sys
-import time
 from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from studies.benchmarks import ROOT
+from studies.benchmarks import ONE_THREAD, PROCESSOR_TIME, ROOT
 from studies.benchmarks.results import store
 
 _REPEATS = 3
@@ -52,13 +52,18 @@ WORK = {
 }
 
 
+def children_seconds() -> float:
+    """Return the processor time of all the processes that this one has run."""
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
 def seconds(code: str, cache: str) -> float:
     """Time a whole process, from its start to its exit."""
     command = [sys.executable, "-c", f"import companion as cp\n{code}"]
-    environment = os.environ | {"NUMBA_CACHE_DIR": cache, "TQDM_DISABLE": "1"}
-    began = time.perf_counter()
+    environment = os.environ | ONE_THREAD | {"NUMBA_CACHE_DIR": cache, "TQDM_DISABLE": "1"}
+    began = children_seconds()
     subprocess.run(command, check=True, cwd=ROOT, env=environment)
-    return time.perf_counter() - began
+    return children_seconds() - began
 
 
 def measure(name: str) -> dict:
@@ -79,4 +84,4 @@ def measure(name: str) -> dict:
 if __name__ == "__main__":
     rows = [measure(name) for name in sys.argv[1:] or WORK]
     if not sys.argv[1:]:
-        store("waiting", pd.DataFrame(rows))
+        store("waiting", pd.DataFrame(rows), clock=PROCESSOR_TIME)

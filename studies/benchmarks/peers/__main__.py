@@ -3,6 +3,7 @@
 import argparse
 import sys
 
+from studies.benchmarks import PROCESSOR_TIME
 from studies.benchmarks.peers.cases import CASES
 from studies.benchmarks.peers.comparison import measure
 from studies.benchmarks.results import store
@@ -20,7 +21,7 @@ if arguments.python:
     shown = ["case", "sampler", "our_draws", "ratio", "mean_gap", "sd_gap", "sd_ratio"]
     print(peers[shown].round(2).to_string(index=False))
     if not arguments.cases:
-        store("peers", table, versions)
+        store("peers", table, versions, PROCESSOR_TIME)
     if len(apart := peers[peers["agrees"].eq(False)]):
         sys.exit(f"THE POSTERIORS DISAGREE:\n{apart[[*shown, 'r_hat', 'furthest']].to_string()}")
     if unchecked := set(peers["case"]) - set(peers["case"][peers["agrees"].eq(True)]):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from studies.benchmarks.peers import ours, with_jags, with_nutpie
 from studies.benchmarks.peers.cases import CASES
-from studies.benchmarks.peers.runs import CHAINS, Run, Setting
+from studies.benchmarks.peers.runs import CHAINS, Setting
 from studies.benchmarks.peers.scores import agreement, speed
 
 # Fixed costs matter where a run takes under a second, so those cases are run at two lengths, the
@@ -60,22 +60,23 @@ _LINE = (
 def _rows(name: str, peer_python: str | None, versions: dict[str, str]) -> Iterator[dict]:
     case = CASES[name]()
     about = {"case": name, "title": case.title, "simulated": case.simulated}
-    own = [ours.sample(case, setting) for setting in OURS[name]]
-
-    def rows(sampler: str, settings: list[Setting], results: list[list[Run]]) -> Iterator[dict]:
+    own = [ours.sample(case, setting, 0) for setting in OURS[name]]
+    others = []
+    if peer_python is not None:
+        results, found = with_nutpie.sample(peer_python, name, case, NUTPIE[name])
+        versions |= found
+        others.append(("nutpie", NUTPIE[name], results))
+        # Ours run on both sides of the peer's, since a shared machine's speed drifts.
+        own = [runs + ours.sample(case, x, 1) for runs, x in zip(own, OURS[name], strict=True)]
+        if jags := with_jags.version():
+            versions["jags"] = jags
+            others.append(
+                ("JAGS", JAGS[name], [with_jags.sample(name, case, x) for x in JAGS[name]])
+            )
+    for sampler, settings, results in [("companion", OURS[name], own), *others]:
         for setting, runs, ours_setting, our_runs in zip(
             settings, results, OURS[name], own, strict=True
         ):
             row = about | {"our_draws": ours_setting.draws, "sampler": sampler, "chains": CHAINS}
-            row |= asdict(setting) | speed(runs)
+            row |= asdict(setting) | {"seeds": len(runs)} | speed(runs)
             yield row if runs is our_runs else row | agreement(runs, our_runs)
-
-    yield from rows("companion", OURS[name], own)
-    if peer_python is None:
-        return
-    results, found = with_nutpie.sample(peer_python, name, case, NUTPIE[name])
-    versions |= found
-    yield from rows("nutpie", NUTPIE[name], results)
-    if jags := with_jags.version():
-        versions["jags"] = jags
-        yield from rows("JAGS", JAGS[name], [with_jags.sample(name, case, x) for x in JAGS[name]])

@@ -18,17 +18,17 @@ def main(folder: Path) -> None:
     """Do the job in the folder, and leave there the draws and times of each run."""
     job = json.loads((folder / "job.json").read_text())
     data = {name: x if x.ndim else x.item() for name, x in np.load(folder / "data.npz").items()}
-    began = time.perf_counter()
+    began = time.process_time()
     with pm.Model() as model:
         getattr(pymc_models, job["case"])(SimpleNamespace(**data))
     compiled = nutpie.compile_pymc_model(model, var_names=job["monitored"])
-    common = {"cores": job["cores"], "progress_bar": False, "save_warmup": False}
+    common = {"cores": 1, "progress_bar": False, "save_warmup": False}
     nutpie.sample(compiled, draws=2, tune=2, chains=1, seed=0, **common)
-    report: dict = {"compile_seconds": time.perf_counter() - began, "runs": []}
+    report: dict = {"compile_seconds": time.process_time() - began, "runs": []}
     for index, options in enumerate(job["runs"]):
-        began = time.perf_counter()
+        began = time.process_time()
         trace = nutpie.sample(compiled, **options, **common)
-        seconds = time.perf_counter() - began
+        seconds = time.process_time() - began
         report["runs"].append([seconds, int(trace.sample_stats["diverging"].sum())])
         np.savez(folder / f"{index}.npz", **{x: trace.posterior[x] for x in job["monitored"]})
     report["versions"] = {name: version(name) for name in ("pymc", "nutpie")}

@@ -5,16 +5,14 @@ import shutil
 import subprocess
 import time
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
+from subprocess import PIPE, STDOUT
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from studies.benchmarks import CORES
 from studies.benchmarks.peers.cases import Case, Draws
 from studies.benchmarks.peers.runs import CHAINS, Run, Setting
 
@@ -30,16 +28,15 @@ def version() -> str | None:
 
 
 def sample(name: str, case: Case, setting: Setting) -> list[Run]:
-    """Run two chains at a time. The seconds leave out starting, compiling and writing the draws."""
+    """Run a chain at a time. The seconds leave out starting, compiling and writing the draws."""
     runs = []
     for seed in range(1, setting.seeds + 1):
-        with ThreadPoolExecutor(CORES) as pool:
-            seeds = range(CHAINS * seed, CHAINS * (seed + 1))
-            chains, compiling, seconds = zip(
-                *pool.map(partial(_chain, name, case, setting), seeds), strict=True
-            )
+        seeds = range(CHAINS * seed, CHAINS * (seed + 1))
+        chains, compiling, seconds = zip(
+            *(_chain(name, case, setting, x) for x in seeds), strict=True
+        )
         draws = {key: np.stack([chain[key] for chain in chains]) for key in case.monitored}
-        runs.append(Run(case.reported(case.converted(draws)), sum(seconds) / CORES, max(compiling)))
+        runs.append(Run(case.reported(case.converted(draws)), sum(seconds), max(compiling)))
     return runs
 
 
@@ -59,21 +56,26 @@ def _chain(name: str, case: Case, setting: Setting, seed: int) -> tuple[Draws, f
         generator = f'".RNG.name" <- "base::Mersenne-Twister"\n".RNG.seed" <- {seed}\n'
         (folder / "start.R").write_text(generator + _dump(case.starts()))
         (folder / "script").write_text("\n".join(script) + "\n")
-        marks, said = [time.perf_counter()], []
+        marks, said, began = [], [], time.perf_counter()
+        command = ["jags", "script"]
         with subprocess.Popen(
-            ["jags", "script"],
-            cwd=folder,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
+            command, cwd=folder, stdout=PIPE, stderr=STDOUT, text=True
         ) as process:
             for line in process.stdout or ():
                 said.append(line)
                 if folder.name in line:  # JAGS has no clock, so pwd marks the stages
-                    marks.append(time.perf_counter())
-        if process.returncode or len(marks) != 3:
+                    marks.append(_seconds(process.pid, began))
+        if process.returncode or len(marks) != 2:
             raise RuntimeError(f"JAGS failed on {name}:\n{''.join(said)}")
-        return _read_coda(folder, setting.draws), marks[1] - marks[0], marks[2] - marks[1]
+        return _read_coda(folder, setting.draws), marks[0], marks[1] - marks[0]
+
+
+def _seconds(process: int, began: float) -> float:
+    """Return a process's processor time, or where the system does not tell, the clock's."""
+    counts = Path(f"/proc/{process}/schedstat")
+    return (
+        int(counts.read_text().split()[0]) / 1e9 if counts.exists() else time.perf_counter() - began
+    )
 
 
 def _dump(values: Mapping[str, Any]) -> str:

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from studies.benchmarks import CORES, ROOT
+from studies.benchmarks import ROOT
 from studies.benchmarks.peers.cases import Case
 from studies.benchmarks.peers.runs import CHAINS, Run, Setting
 
@@ -23,16 +23,12 @@ def sample(
         for each in settings
         for seed in range(1, each.seeds + 1)
     ]
-    job = {"case": name, "monitored": case.monitored, "cores": CORES, "runs": options}
+    job = {"case": name, "monitored": case.monitored, "runs": options}
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
         (folder / "job.json").write_text(json.dumps(job))
         np.savez(folder / "data.npz", **case.constants())
-        # The chains already fill both cores, so threads in BLAS would only slow them.
-        environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        environment.setdefault(
-            "PYTENSOR_FLAGS", f"compiledir={folder / 'cache'}"
-        )  # a first compile
+        environment = {"PYTENSOR_FLAGS": f"compiledir={folder / 'cache'}"} | dict(os.environ)
         command = [python, "-W", "ignore", "-m", "studies.benchmarks.peers.nutpie_worker", scratch]
         subprocess.run(command, check=True, cwd=ROOT, env=environment)
         report, runs = json.loads((folder / "report.json").read_text()), []
