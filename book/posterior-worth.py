@@ -47,7 +47,7 @@ fleets = forms.by_fleet(forms.regrets())
 # %% [markdown]
 # ## The design
 #
-# Each study's design was fixed before it was run. We simulate a fleet, let each method choose an age of
+# We simulate a fleet, let each method choose an age of
 # replacement, and cost that age under the truth. Its **regret** is how much more it costs than the true
 # best age, in percent. A planned replacement costs 1, and a failure 5 or 25.
 #
