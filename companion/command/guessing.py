@@ -170,7 +170,9 @@ def _lives(columns: list[Column]) -> Guess | None:
     options |= {"event": event, "mode": mode, "count": count, "part": named(codes, _PART)}
     counted, unit = ("rail-grinding", "rail-replacement"), _key(rest)
     if event and unit and set(map(word, event.counts.index)) & vocabulary.ENDS:
+        marks = vocabulary.STARTS | vocabulary.ENDS
         options = {"unit": unit, "time": options.get("time"), "event": event}
+        options["failure-code"] = [x for x in event.counts.index if word(x) not in marks]
         return Guess("a log of repairs by age", counted, options | _COSTS)
     options.setdefault(
         "unit", named([x for x in rest if x.is_label and x not in options.values()], _ASSET)
