@@ -159,7 +159,7 @@ say(
 # ### Scale
 #
 # Each cell is a default fit, a decision, leave-one-out and DIC, in a process of its own. The sizes
-# are multiples of each paper's, or of 300 lives in the last two rows. The memory is the process's
+# are multiples of each paper's, or of 300 lives for categorical covariates. The memory is the process's
 # peak, of which about 0.4 GB is Python and its libraries. The alert limit is searched on 20 futures
 # here, and takes ten times as long on the default 200. A star marks a fit that warned that it had
 # not converged. The times are processor seconds on a shared machine, so take them as rough.
@@ -176,7 +176,7 @@ page.table(measured.growth())
 # %% [markdown]
 # A sweep's cost is linear in the records, and the number of sweeps hardly grows. It is a whole multiple of the
 # draws, so these ratios move in steps. Track's memory is mostly its sections' draws, which alone
-# take 0.95 GB at 100×.
+# take 0.95 GB at 100×. A quarter of the draws saves most of that, but is too few to pass the check.
 #
 # For many fits, {func}`~companion.fit_many` takes any executor: threads, processes, or a Dask cluster
 # (`pip install ".[dask]"`). The draws are those of a serial run, and a fit that fails is reported
