@@ -145,8 +145,7 @@ page.table(measured.best_fit())
 #
 # These are the processor seconds from starting Python to a plan. On a new install, they include
 # compiling, and the fit says so. Over half of that is Numba reading and typing the kernels in Python, so
-# it grows with their length. The import itself is quick because each name is loaded on first use. `nox -s book`, timed once by the clock,
-# executes and builds the whole book in under four minutes, compiling included.
+# it grows with their length. The import itself is quick because each name is loaded on first use.
 
 # %% tags=["remove-input"]
 page.table(measured.waiting(), places=1)
@@ -154,6 +153,20 @@ compiling = peers.query("sampler == 'nutpie'")["compile_seconds"]
 say(
     f"nutpie takes {compiling.min():.0f} to {compiling.max():.0f} seconds to compile one of these models."
 )
+
+# %% [markdown]
+# ### Reports
+#
+# These are whole runs of `companion run` with default options, by the clock, on two cores: the median of three.
+# The large files are simulated. The first three go through `machine-tools`, the counts through `rail-grinding`,
+# and the last through `fleet`, with its back-test and workbook. Only the smallest gets the Dirichlet process by default.
+
+# %% tags=["remove-input"]
+page.table(measured.reports(), places=1)
+say(f"""
+About half of the smallest goes on starting two Pythons and their imports. An age plan from 4,000 draws takes
+{measured.rows("reports")["plan_over_fit"][0]:.0f} times as long as its Weibull fit, as it integrates every draw's survival curve.
+""")
 
 # %% [markdown]
 # ### Scale

@@ -4,6 +4,7 @@ import inspect
 import re
 import tomllib
 
+import pandas as pd
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -12,6 +13,7 @@ from support import ROOT
 
 import companion as cp
 from companion.chapters import ledger_page, tools_lead
+from companion.chapters.posterior_worth import design, forms
 from studies.benchmarks import tables as measured
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -83,6 +85,13 @@ def test_the_readmes_figures_are_the_books():
         f"Another {counts.loc['none'].sum()} cannot be checked",
     ]:
         assert phrase in readme
+    plans = pd.read_csv(forms.STORED)
+    assert f"On {len(plans) // len(design.FAILURE_COSTS):,} simulated fleets" in readme
+    chapter = (ROOT / "book/posterior-worth.ipynb").read_text("utf-8")
+    ours, theirs = re.search(
+        r"cost ([\d.]+)% more than the ideal, against ([\d.]+)%", readme
+    ).groups()
+    assert re.search(rf"all\*\* \|[^|]*\| {theirs} ±[^|]*\| {ours} ±", chapter)
     peers = measured.rows("peers").query("faster_peer and our_draws == 1000")
     assert set(peers["sampler"]) == {"nutpie"}
     assert re.findall(r"(\d+)×", readme) == [f"{ratio:.0f}" for ratio in peers["ratio"]]

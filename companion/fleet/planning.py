@@ -73,7 +73,7 @@ def plan_fleet(
     time_per_year : float, optional
         For a table of lives, how much a unit ages in a year. Without it, costs are per unit of age.
     draws, seed, executor : optional
-        As in :func:`fit_many`. There are 1000 draws, or 250 for thousands of repaired assets.
+        As in :func:`fit_many`. There are 1000 draws, or 500 for thousands of repaired assets.
 
     Returns
     -------

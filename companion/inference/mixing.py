@@ -15,7 +15,7 @@ from statistics import NormalDist
 import numpy as np
 
 R_HAT_LIMIT = 1.01
-MANY_RATES, FEWER_DRAWS = 2000, 250  # with so many units, each with a rate, a default run is short
+MANY_RATES, FEWER_DRAWS = 2000, 500  # with so many units, each with a rate, a default run is short
 LEAST_ESS = 400
 TAILS = (0.05, 0.95)
 _FIRST_LAGS = 8

@@ -13,7 +13,7 @@ from numba import version_info
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-_TRIED = ((0, 65), (0, 68))  # the first and the last
+_TRIED = {(0, 68)}
 
 
 class _Whole(JITCodeLibrary):
@@ -51,4 +51,4 @@ class _Once(Compiler):
         return result
 
 
-PIPELINE = _Once if _TRIED[0] <= version_info.short <= _TRIED[1] else Compiler
+PIPELINE = _Once if version_info.short in _TRIED else Compiler

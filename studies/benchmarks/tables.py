@@ -64,6 +64,14 @@ def waiting() -> pd.DataFrame:
     return rows("waiting")[list(names)].rename(columns=names)
 
 
+def reports() -> pd.DataFrame:
+    """Tabulate whole reports against the smallest. A star marks one that did not converge."""
+    runs = rows("reports")
+    table = {"Records": runs["case"] + runs["converged"].map({True: "", False: r"\*"})}
+    table |= {"Seconds": runs["seconds"], "Over the first": runs["ratio"]}
+    return pd.DataFrame(table | {"GB": runs["megabytes"] / 1024})
+
+
 def scale() -> pd.DataFrame:
     """Tabulate seconds and gigabytes against size. A star marks a fit that did not converge."""
     runs = rows("scale")
