@@ -164,7 +164,7 @@ say(
 # %% tags=["remove-input"]
 page.table(measured.reports(), places=1)
 say(f"""
-About half of the smallest goes on starting two Pythons and their imports. An age plan from 4,000 draws takes
+About a third of the smallest goes on starting two Pythons and their imports. An age plan from 4,000 draws takes
 {measured.rows("reports")["plan_over_fit"][0]:.0f} times as long as its Weibull fit, as it integrates every draw's survival curve.
 """)
 

@@ -63,7 +63,7 @@ def failure_rates(
 ) -> np.ndarray:
     """Return draws × intervals, with time in each draw's scale. A work keeps a share of the age.
 
-    A draw's row of ``luck`` has the hazard that each of its lives can bear, at every interval alike.
+    A draw's row of ``luck`` has the hazard that each life can bear, at every interval alike.
     """
     rates = np.empty(intervals.shape)
     for draw in range(len(shape)):

@@ -83,9 +83,7 @@ def draw(parts: Mapping[str, PartPlan], time_unit: str) -> None:
     for ax in axes[len(names) :]:
         ax.remove()
     what = (
-        "The share failed by each age, on Weibull axes"
-        if is_lives
-        else "Failures per unit of size"
+        "The share failed by each age, on Weibull axes" if is_lives else "Failures per unit of size"
     )
     first = f" These are the first {len(names)} parts." * (len(fits) > len(names))
     show(
