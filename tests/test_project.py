@@ -91,7 +91,7 @@ def test_the_readmes_figures_are_the_books():
     ours, theirs = re.search(
         r"cost ([\d.]+)% more than the ideal, against ([\d.]+)%", readme
     ).groups()
-    assert re.search(rf" {theirs} ±[^|]*\| {ours} ±", chapter)
+    assert re.search(rf" {theirs}\s±[^|]*\| {ours}\s±", chapter)
     peers = measured.rows("peers").query("faster_peer and our_draws == 1000")
     assert set(peers["sampler"]) == {"nutpie"}
     assert re.findall(r"(\d+)×", readme) == [f"{ratio:.0f}" for ratio in peers["ratio"]]
