@@ -172,7 +172,7 @@ About a third of the smallest goes on starting two Pythons and their imports. An
 # ### Scale
 #
 # Each cell is a default fit, a decision, leave-one-out and DIC, in a process of its own. The sizes
-# are multiples of each paper's, or of 300 lives for categorical covariates. The memory is the process's
+# are multiples of each paper's. The memory is the process's
 # peak, of which about 0.4 GB is Python and its libraries. The alert limit is searched on 20 futures
 # here, and takes ten times as long on the default 200. A star marks a fit that warned that it had
 # not converged. The times are processor seconds on a shared machine, so take them as rough.
