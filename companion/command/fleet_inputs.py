@@ -9,6 +9,7 @@ import numpy as np
 from companion.chapters.sources import paper_parameters, run_cells
 from companion.command import options
 from companion.priors import stated
+from companion.records.history import YEAR
 from companion.records.reading.dates import one_date
 from companion.records.reading.files import open_table
 from companion.records.reading.numerals import read_numbers
@@ -64,9 +65,7 @@ def _units(columns: Parameters) -> Parameters:
     if "meter" in columns:
         return {"time_unit": "meter unit"}
     return (
-        {"time_unit": "day", "time_per_year": 365.25}
-        if {"date", "installed"} & set(columns)
-        else {}
+        {"time_unit": "day", "time_per_year": YEAR} if {"date", "installed"} & set(columns) else {}
     )
 
 

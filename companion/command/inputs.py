@@ -62,11 +62,10 @@ def _for_size(records: Records, chosen: Parameters, given: Parameters) -> Parame
     if "frailty" not in chosen:
         return {}
     changes: Parameters = {}
-    size, notes = len(records.units), []
-    if isinstance(records, cp.Lifetimes) and size == len(records):
+    size, notes, is_single = len(records.units), [], False
+    if isinstance(records, cp.Lifetimes) and (is_single := size == len(records)):
         size = int(records.count.sum())
     if size > _MOST_GROUPED and "frailty" not in given:
-        is_single = isinstance(records, cp.Lifetimes) and len(records.units) == len(records)
         changes["frailty"] = "none" if is_single else "gamma"
         notes.append(
             f"With {size:,} units, a search for hidden groups is slow, so this report uses "

@@ -8,12 +8,11 @@ import pandas as pd
 
 from companion.decisions.intervals import central
 from companion.fleet.part import PartPlan, futures_of
-from companion.records.history import FAILURE, RETIRED, History
+from companion.records.history import FAILURE, RETIRED, YEAR, History
 from companion.records.orders.files import date_of, day_of
 from companion.words import html_table
 
 _TOP = 0.1
-_YEAR = 365.25
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,7 +50,7 @@ def default_cut(history: History) -> float:
     """Hold back the last fifth of the log, in whole years if that is one or more."""
     last = history.last_day.max()
     held = (last - history.first_day.min()) / 5
-    years = round(held / _YEAR)
+    years = round(held / YEAR)
     return day_of(date_of(last) - pd.DateOffset(years=years)) if years else last - round(held)
 
 
@@ -60,7 +59,7 @@ def scored(
 ) -> BackTest:
     """``parts`` and ``work`` were planned from the history up to the day ``cut``."""
     held = history.last_day.max() - cut
-    count = round(held / _YEAR) if held > 2.5 * _YEAR else 4
+    count = round(held / YEAR) if held > 2.5 * YEAR else 4
     ends, rng = np.round(held * np.arange(1, count + 1) / count), np.random.default_rng(seed)
     forecast = np.sum(
         [futures_of(x, ends, rng, as_now=True)["failures"] for x in parts.values()], 0

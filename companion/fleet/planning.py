@@ -21,7 +21,7 @@ from companion.inference.batch import fit_many
 from companion.inference.mixing import FEWER_DRAWS, MANY_RATES
 from companion.priors import LivesBetween, Prior
 from companion.records.covariates import Covariates
-from companion.records.history import PLANNED, WHOLE, History
+from companion.records.history import PLANNED, WHOLE, YEAR, History
 from companion.records.lifetimes import Lifetimes
 from companion.records.questions import failures_in
 from companion.records.traps import NO_SURVIVOR
@@ -139,7 +139,7 @@ def plan_fleet(
         failures=failures,
         records=records,
         unplanned=others,
-        year=365.25 if isinstance(records, History) else time_per_year,
+        year=YEAR if isinstance(records, History) else time_per_year,
         seed=seed,
         again=again,
     )

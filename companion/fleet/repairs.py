@@ -29,7 +29,7 @@ from companion.models.restoration import Works
 from companion.models.virtual_age import VirtualAge
 from companion.models.weibull import WeibullPH
 from companion.records.base import Records
-from companion.records.history import History
+from companion.records.history import YEAR, History
 from companion.records.lifetimes import Lifetimes
 
 Job = tuple[Fittable, Records]
@@ -248,7 +248,7 @@ class Minimal(Upkeep):
         """Return draws × units of the cost per unit of age: over an interval, or the next year."""
         never, curve = np.isinf(intervals), self._curve
         start = np.where(never, self.units["age"], 0)
-        span = np.where(never, 365.25 * self.units["use"], intervals)
+        span = np.where(never, YEAR * self.units["use"], intervals)
         rise = curve.expected_failures(start + span) - curve.expected_failures(start)
         return (self.prices() * ~never + self.terms.failure_cost * self.wear.size * rise) / span
 

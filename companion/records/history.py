@@ -13,6 +13,7 @@ from companion.records.lifetimes import Lifetimes
 from companion.records.reading.codes import word
 
 FAILURE, PLANNED, RUNNING, RETIRED = "failure", "planned", "running", "retired"
+YEAR = 365.25  # days
 WHOLE = "all"  # the part's name, where the orders name none
 
 

@@ -6,15 +6,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from companion.checks import DataError
 from companion.fleet.back_test import BackTest
 from companion.fleet.plan import FleetPlan
 from companion.fleet.repairs import Minimal
 from companion.records.history import PLANNED, WHOLE, History
 from companion.records.reading.dates import in_words
-from companion.report import fleet_answer, fleet_parts, fleet_work, knowledge
+from companion.report import fleet_answer, fleet_parts, fleet_work, knowledge, page
 from companion.report.adequacy import Finding, findings
-from companion.report.output import advice, escaped, say, table
+from companion.report.output import advice, say, table
 from companion.words import number
 
 _UNAGED = (
@@ -69,7 +68,7 @@ class FleetReport:
             return ""
         try:
             return self.fleet.back_test(None if self.held_back == "auto" else self.held_back)
-        except (DataError, ValueError) as error:
+        except ValueError as error:
             return f"The log is too short for a back-test. {error}"
 
     def back_test(self) -> None:
@@ -120,8 +119,7 @@ class FleetReport:
 
     def checks(self) -> None:
         """Say whether the fits can be trusted."""
-        for passed, text in self.findings:
-            say(f"✓ {escaped(text)}" if passed else f"> **Warning.** {advice(text)}")
+        page.state_findings(self.findings)
 
     def parts(self) -> None:
         """Show what each plan rests on."""

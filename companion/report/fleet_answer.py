@@ -8,14 +8,13 @@ import pandas as pd
 from companion.decisions.intervals import central
 from companion.fleet.part import PartPlan, in_service, is_unchanged
 from companion.fleet.plan import FleetPlan
-from companion.records.history import WHOLE
+from companion.records.history import WHOLE, YEAR
 from companion.report.output import advice, chance, escaped, is_simulating, say, table
 from companion.report.page import names
 from companion.report.slider import slider
 from companion.words import number, plural, ranged
 
 _FACTORS = 2 ** (np.arange(-6, 7) / 2)
-_YEAR = 365.25
 _KINDS = 6  # of unit, that a sentence can name
 _REGULAR = 1.5  # the upper quartile over the lower, of a practice that goes by age
 
@@ -102,8 +101,8 @@ def _advice(part: PartPlan, optimum: float, time_unit: str) -> str:
         return "Repair as needed" if part.upkeep.repaired else "Run to failure"
     when = "every" if part.upkeep.verb == "service" else "at"
     age = f"{number(optimum)} {plural(time_unit)}"
-    if time_unit == "day" and optimum > 3 * _YEAR:
-        age += f" ({number(optimum / _YEAR, 2 + (optimum > 100 * _YEAR))} years)"
+    if time_unit == "day" and optimum > 3 * YEAR:
+        age += f" ({number(optimum / YEAR, 2 + (optimum > 100 * YEAR))} years)"
     return f"{part.upkeep.verb.capitalize()} {when} {age}"
 
 

@@ -7,14 +7,13 @@ import pandas as pd
 
 from companion.fleet.part import futures, in_service
 from companion.fleet.plan import FleetPlan
-from companion.records.history import WHOLE, History
+from companion.records.history import WHOLE, YEAR, History
 from companion.records.lifetimes import Lifetimes
 from companion.records.orders.files import said
 from companion.report.outlook import PERIODS, outlook_table, with_total
 from companion.report.output import escaped, is_simulating, say, table
 from companion.words import number, plural
 
-_YEAR = 365.25
 _LINES = 15  # of the work list
 
 
@@ -69,7 +68,7 @@ def state(
     if "due_date" in top:
         when = top["due_date"].dt.strftime("%Y-%m-%d").fillna("∞")
     copies = top["count"].map(lambda x: f" (× {x:,})" * (x > 1))
-    in_years = time_unit == "day" and top["age"].median() > 10 * _YEAR
+    in_years = time_unit == "day" and top["age"].median() > 10 * YEAR
     is_row = isinstance(records := fleet.records, Lifetimes) and not records.is_labelled
     partly = top["do_now"].map(" ({:,})".format).where(top["advice"] == "do some now", "")
     shown = {
@@ -78,7 +77,7 @@ def state(
         "Age" if in_years else f"Age ({escaped(plural(time_unit))})": np.where(
             top["age_known"], "", "≥ "
         )
-        + (top["age"] / (_YEAR if in_years else 1)).map(number)
+        + (top["age"] / (YEAR if in_years else 1)).map(number)
         + " years" * bool(in_years),
         "Due" if "due_date" in top else "Due in": when.replace("∞", "never"),
         "Chance of failing": top["chance"].map(lambda x: f"{x:.1%}".replace("nan%", "–")),

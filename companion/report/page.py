@@ -18,10 +18,19 @@ from companion.inference.summary import readable_summary
 from companion.plots.plans import cost_band, optima
 from companion.plots.style import axes, literal, panels
 from companion.records.base import Records, first_rows
-from companion.report.adequacy import findings
+from companion.report.adequacy import Finding, findings
 from companion.report.confidence import is_fading, state_testing, state_worth
 from companion.report.outlook import outlook_periods
-from companion.report.output import chance, escaped, is_simulating, say, show, simulating, table
+from companion.report.output import (
+    advice,
+    chance,
+    escaped,
+    is_simulating,
+    say,
+    show,
+    simulating,
+    table,
+)
 from companion.words import number, plural, ranged
 
 __all__ = [
@@ -62,8 +71,13 @@ def reading(records: Records) -> None:
 
 def checks(fit: Fit) -> None:
     """Say in plain words whether the fit can be trusted."""
-    for passed, text in findings(fit):
-        say(f"✓ {escaped(text)}" if passed else f"> **Warning.** {escaped(text)}")
+    state_findings(findings(fit))
+
+
+def state_findings(found: Iterable[Finding]) -> None:
+    """Show the outcome of each check."""
+    for passed, text in found:
+        say(f"✓ {escaped(text)}" if passed else f"> **Warning.** {advice(text)}")
 
 
 def summary(fit: Fit) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from companion.records.history import YEAR
 from companion.records.orders.files import date_of, said
 
-_YEAR = 365.25
 _MISSED = 10  # orders that an asset in service would hardly go without
 _SPARSE = 0.2  # of the later rate
 
@@ -26,11 +26,11 @@ def first_day(orders: pd.DataFrame, assets: pd.DataFrame, tell: Callable[[str], 
 def sparse_start(orders: pd.DataFrame, assets: pd.DataFrame, since: float) -> str | None:
     """Say so if assets that were already old had far fewer orders in the log's early years."""
     years = np.arange(date_of(since).year + 1, date_of(orders["day"].max()).year)
-    old = assets.index[~(assets["installed"] > since - _YEAR)]
+    old = assets.index[~(assets["installed"] > since - YEAR)]
     days, best, words = orders["day"][orders["asset"].isin(old)], _SPARSE, None
     for year in years:
         turn = (pd.Timestamp(year, 1, 1) - pd.Timestamp(0)).days
-        later = min(3 * _YEAR, orders["day"].max() - turn)
+        later = min(3 * YEAR, orders["day"].max() - turn)
         early, rate = (days < turn).sum(), days.between(turn, turn + later).sum() / later
         expected = rate * (turn - since)
         if expected > 2 * _MISSED and early < _SPARSE * expected and (early + 1) / expected < best:
