@@ -133,13 +133,18 @@ class LongRun(TimedPolicy):
     def _failed(self, ages: np.ndarray) -> np.ndarray:
         return -np.expm1(-self.units[0].cumulative_hazard(ages))
 
-    def _cycle_cost(self, ages: np.ndarray) -> np.ndarray:
-        ended = -np.expm1(-self.units[0].cumulative_hazard(ages) - self.discount_rate * ages)
-        return self.planned_cost + (self.failure_cost - self.planned_cost) * ended
+    def _log_left(self, ages: np.ndarray) -> np.ndarray:
+        """Return the log of the discounted chance of reaching each age."""
+        return -self.discount_rate * ages - self.units[0].cumulative_hazard(ages)
+
+    def _cycle_cost(self, ages: np.ndarray, log_left: np.ndarray) -> np.ndarray:
+        return self.planned_cost - (self.failure_cost - self.planned_cost) * np.expm1(log_left)
 
     def planned(self, times: np.ndarray, reduce: Reduce) -> np.ndarray:
         """Return the cost of replacing at each age."""
-        cycle = per_time(self._cycle_cost(times), self._integral.up_to(times))
+        log_left = self._log_left(times)
+        length = self._integral.up_to(times, np.log(times) + log_left)
+        cycle = per_time(self._cycle_cost(times, log_left), length)
         return reduce(cycle) - self.discount_rate * self.failure_cost
 
     def unplanned(self, reduce: Reduce) -> np.ndarray:
@@ -172,7 +177,7 @@ class OneCycle(LongRun):
 
     def planned(self, times: np.ndarray, reduce: Reduce) -> np.ndarray:
         """Return the cost of replacing at each age."""
-        ending = reduce(per_time(self._cycle_cost(times), times))
+        ending = reduce(per_time(self._cycle_cost(times, self._log_left(times)), times))
         return ending + self.failure_cost * reduce(self._integral.up_to(times))
 
     def unplanned(self, reduce: Reduce) -> np.ndarray:
@@ -210,8 +215,9 @@ class ByMode(LongRun):
         extras = {x: self.prices[x] - self.failure_cost for x in self.units[0].modes()}
         return sum(more * chance(self._ended_by[x]) for x, more in extras.items() if more)
 
-    def _cycle_cost(self, ages: np.ndarray) -> np.ndarray:
-        return super()._cycle_cost(ages) + self._surcharge(lambda ended: ended.up_to(ages))
+    def _cycle_cost(self, ages: np.ndarray, log_left: np.ndarray) -> np.ndarray:
+        surcharge = self._surcharge(lambda ended: ended.up_to(ages))
+        return super()._cycle_cost(ages, log_left) + surcharge
 
     def unplanned(self, reduce: Reduce) -> np.ndarray:
         """Return the cost of running to failure."""

@@ -1,10 +1,12 @@
 """Running integrals over age, for all draws at once, from zero to infinity."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
 from companion.forecasts.hazard import LOG_REACH
+from companion.kernels.areas import fill_areas
 
 _TOLERANCE = 1e-6  # per cell, before extrapolation
 _MOST_CELLS = 600
@@ -28,22 +30,23 @@ class Integral:
         # Many draws have a Monte Carlo error that is still hundreds of times as large.
         tolerance = _TOLERANCE * np.clip(len(head) / 25, 1, 40)
         while True:
-            totals = head + np.cumsum(np.vstack([np.zeros_like(head), areas]), axis=0)
+            totals = _running(head, areas)
             negligible = np.maximum(1e-12 * totals[edges.searchsorted(0)], 1e-300)
-            with np.errstate(over="ignore"):
-                rough = (errors / np.maximum(totals[1:], negligible)).clip(max=1).mean(axis=1)
+            shares = np.maximum(totals[1:], negligible)
+            rough = np.divide(np.minimum(errors, shares), shares, out=shares).mean(axis=1)
             split = np.flatnonzero(rough > tolerance)
             if not split.size or len(areas) >= _MOST_CELLS:
                 break
             split = np.sort(split[np.argsort(-rough[split])[: _MOST_CELLS // 4]])
             edges = np.insert(edges, split + 1, _between(edges)[split])
-            heights = np.insert(heights, split + 1, middles[split], axis=0)
-            middles, areas, errors = (np.insert(x, split, 0, 0) for x in (middles, areas, errors))
-            left = split + np.arange(len(split))
+            parents = np.insert(np.arange(len(heights)), split, split)
+            heights, left = heights[parents], split + np.arange(len(split))
+            heights[left + 1] = middles[split]
+            middles, areas, errors = (x[parents[:-1]] for x in (middles, areas, errors))
             new = np.concatenate([left, left + 1])
-            middles[new] = self._heights(_between(edges)[new])
+            middles[new] = found = self._heights(_between(edges)[new])
             areas[new], errors[new] = _cells(
-                np.diff(edges)[new], heights[new], middles[new], heights[new + 1]
+                np.diff(edges)[new], heights[new], found, heights[new + 1]
             )
         self._edges, self._edge_heights, self._totals = edges, heights, totals
 
@@ -57,25 +60,32 @@ class Integral:
         """Each draw's integral over all ages."""
         return self._totals[-1]
 
-    def up_to(self, ages: np.ndarray) -> np.ndarray:
-        """Return draws × ages of the integral."""
-        ends = np.log(ages / self._anchor)
+    def up_to(self, ages: np.ndarray, log_heights: np.ndarray | None = None) -> np.ndarray:
+        """Return draws × ages of the integral. It is quicker if given the heights there."""
         cell = np.maximum(np.searchsorted(self.ages, ages, side="right") - 1, 0)
         totals, inside = self._totals[cell], self.ages[cell] != ages
         if inside.any():
-            starts, ends, left = (
-                self._edges[cell[inside]],
-                ends[inside],
-                self._edge_heights[cell[inside]],
-            )
-            middles = self._heights((starts + ends) / 2)
-            totals[inside] += _cells(ends - starts, left, middles, self._heights(ends))[0]
+            starts, ends = self._edges[cell[inside]], np.log(ages[inside] / self._anchor)
+            left, middles = self._edge_heights[cell[inside]], self._heights((starts + ends) / 2)
+            right = self._heights(ends) if log_heights is None else _rows(log_heights)[inside]
+            totals[inside] += _cells(ends - starts, left, middles, right)[0]
         return totals.T
 
     def _heights(self, logs: np.ndarray) -> np.ndarray:
         with np.errstate(divide="ignore"):
-            heights = self._log_height(self._anchor * np.exp(logs))
-        return np.ascontiguousarray(np.maximum(heights, _FLOOR).T)
+            return _rows(self._log_height(self._anchor * np.exp(logs)))
+
+
+def _rows(log_heights: np.ndarray) -> np.ndarray:
+    return np.maximum(log_heights.T, _FLOOR, order="C")
+
+
+def _running(head: np.ndarray, areas: np.ndarray) -> np.ndarray:
+    """Add up by rows, which is several times quicker than ``cumsum`` is down the columns."""
+    totals = np.vstack([head, areas])
+    for before, row in pairwise(totals):
+        row += before
+    return totals
 
 
 def _between(edges: np.ndarray) -> np.ndarray:
@@ -90,21 +100,11 @@ def _head(first: np.ndarray, second: np.ndarray, width: float) -> np.ndarray:
     return np.where(first > _FLOOR, head, 0.0)
 
 
-def _mean_height(rise: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Return the mean of an exponential from its two ends, and the rise of its log."""
-    return np.divide(right - left, rise, out=(left + right) / 2, where=np.abs(rise) > 1e-5)
-
-
 def _cells(
     widths: np.ndarray, left: np.ndarray, middle: np.ndarray, right: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return each cell's area, extrapolated from one piece and two, and a bound on its error."""
-    first, half, last = (np.exp(x.clip(min=-708.0)) * (x > -708) for x in (left, middle, right))
-    coarse = _mean_height(right - left, first, last)
-    fine = (_mean_height(middle - left, first, half) + _mean_height(right - middle, half, last)) / 2
-    # Scaled by the peak, because both rules miss most of a cell that holds a cliff.
-    peak = np.maximum(np.maximum(first, last), half)
-    disagreement = np.abs(fine - coarse) / np.maximum(np.maximum(fine, coarse), 1e-300)
-    disagreement[fine < 1e-100 * peak] = 1.0
-    areas = np.maximum(fine + (fine - coarse) / 3, fine / 2)
-    return widths[:, None] * areas, widths[:, None] * disagreement * peak
+) -> np.ndarray:
+    """Return cells × draws of the areas, and then of bounds on their errors."""
+    found = np.empty((2, *middle.shape))
+    fill_areas(left.ravel(), middle.ravel(), right.ravel(), *found.reshape(2, -1))
+    found *= widths[:, None]
+    return found

@@ -189,11 +189,12 @@ class Hazard(Forecast):
     def typical_life(self) -> float:
         """The age by which half of all units have failed. Searches are laid out around it."""
         low, high = -170.0, 170.0
-        for _ in range(21):
+        for _ in range(9):
             ages = np.linspace(low, high, 5)
             passed = int((self._rough_survival(np.exp(ages[1:-1])).mean(axis=0) > 0.5).sum())
             low, high = ages[passed], ages[passed + 1]
-        return math.exp(low)
+        shares = self._rough_survival(np.exp([high, low])).mean(axis=0)
+        return math.exp(np.interp(0.5, shares, [high, low]))
 
     def __repr__(self) -> str:
         return f"Forecast({len(self.final_rate())} draws, median life {self.typical_life:.4g})"
@@ -232,7 +233,7 @@ class PowerLaw(Hazard):
     log_rate: np.ndarray
 
     def _log_failures(self, times: np.ndarray) -> np.ndarray:
-        return self.log_rate[:, None] + self.shape[:, None] * np.log(times)
+        return (self.log_rate + np.log(times)[:, None] * self.shape).T  # long rows are quicker
 
     def _failures(self, times: np.ndarray) -> np.ndarray:
         return np.exp(self._log_failures(times))

@@ -20,7 +20,7 @@ _CHUNK_SECONDS = 0.1
 _CHEAP_SWEEP = 300  # terms; below this, a larger effective sample costs next to nothing
 _MOST_EFFORT = 1_000_000  # terms per kept draw
 _FIRST_CHUNK = 1_000_000  # terms
-_NOT_WORTH_A_THREAD = 10_000  # terms
+_NOT_WORTH_A_THREAD, _NOT_WORTH_A_BAR = 10_000, 1_000_000  # terms
 _UNSETTLED = 1.1  # an R-hat
 
 
@@ -96,11 +96,13 @@ class Sampling:
                 done[index] = end - first
 
         # Plain Python gains nothing from threads, and a debugger would not follow it there.
-        if (last - first) * sweep_cost < _NOT_WORTH_A_THREAD or not COMPILED:
+        threads = self.threads or thread_count()
+        least = _NOT_WORTH_A_THREAD if threads > 1 else _NOT_WORTH_A_BAR
+        if (last - first) * sweep_cost < least or not COMPILED:
             for index in range(len(chains)):
                 work(index)
             return kept
-        with ThreadPoolExecutor(self.threads or thread_count()) as pool:
+        with ThreadPoolExecutor(threads) as pool:
             try:
                 pending = {pool.submit(work, index) for index in range(len(chains))}
                 bar = Progress("Sampling", lambda: sum(done), (last - first) * len(chains))

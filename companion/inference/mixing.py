@@ -26,7 +26,7 @@ def mixing(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return each quantity's R-hat, bulk ESS and tail ESS."""
     blocks = _blocks(values)
     with ThreadPoolExecutor(2) as pool:  # which starts no thread unless it is used
-        parts = (pool.map if len(blocks) > 1 else map)(_mixing, blocks)
+        parts = (pool.map if len(blocks) > 2 else map)(_mixing, blocks)
         r_hat, bulk, tail = np.hstack([np.empty((3, 0)), *parts])
     return r_hat, bulk, tail
 
@@ -53,10 +53,16 @@ def _blocks(values: np.ndarray) -> list[np.ndarray]:
 
 def _mixing(values: np.ndarray) -> np.ndarray:
     halves = _halves(values)
-    scores, ordered = _normal_scores(halves)
-    size = ordered.shape[1]
-    middle = ordered[:, [(size - 1) // 2, size // 2]].mean(axis=1)[:, None, None]
-    bulk, folded = _moments(scores), _moments(_normal_scores(np.abs(halves - middle))[0])
+    flat = halves.reshape(len(halves), -1)
+    ordered, scores = np.empty(flat.shape), np.empty((2, *flat.shape))
+    size = flat.shape[1]
+    for row, rising, own, of_gaps in zip(flat, ordered, *scores, strict=True):
+        order = row.argsort()
+        own[order] = _normal_scores(row.take(order, out=rising, mode="clip"))
+        gaps = np.abs(rising - (rising[(size - 1) // 2] + rising[size // 2]) / 2)
+        nearest = gaps.argsort(kind="stable")  # which has only two runs to merge
+        of_gaps[order[nearest]] = _normal_scores(gaps[nearest])
+    bulk, folded = map(_moments, scores.reshape(2, *halves.shape))
     ends = ordered[:, [int(level * (size - 1)) for level in TAILS]].T[..., None, None]
     tails = _ess(*_moments((halves <= ends).reshape(-1, *halves.shape[1:]).astype(np.float32)))
     r_hat = np.maximum(_r_hat(*bulk), _r_hat(*folded))
@@ -68,19 +74,15 @@ def _halves(values: np.ndarray) -> np.ndarray:
     return np.concatenate([values[..., :half], values[..., -half:]], axis=1, dtype=float)
 
 
-def _normal_scores(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Replace each value by the normal quantile of its rank. Also return the sorted values."""
-    flat = values.reshape(len(values), -1)
-    table, scores, ordered = _score_table(flat.shape[1]), np.empty(flat.shape), np.empty(flat.shape)
-    for index, row in enumerate(flat):
-        order = row.argsort()
-        rising = row.take(order, out=ordered[index], mode="clip")
-        ranked = table[::2]
-        if not (distinct := rising[1:] != rising[:-1]).all():  # ties share their mean rank
-            bounds = np.flatnonzero(np.concatenate([[True], distinct, [True]]))
-            ranked = table[bounds[:-1] + bounds[1:] - 1].repeat(np.diff(bounds))
-        scores[index][order] = ranked
-    return scores.reshape(values.shape), ordered
+def _normal_scores(rising: np.ndarray) -> np.ndarray:
+    """Return the normal quantile of each value's rank. Ties share their mean rank."""
+    table, tied = _score_table(len(rising)), np.flatnonzero(rising[1:] == rising[:-1])
+    if not len(tied):
+        return table[::2]
+    last = tied[-1] + 2  # of the gaps from the median, often only the first two are tied
+    bounds = np.flatnonzero(np.concatenate([[True], rising[1:last] != rising[: last - 1], [True]]))
+    shared = table[bounds[:-1] + bounds[1:] - 1].repeat(bounds[1:] - bounds[:-1])
+    return np.concatenate([shared, table[2 * last :: 2]])
 
 
 @lru_cache(maxsize=8)

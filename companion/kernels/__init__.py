@@ -6,12 +6,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
 from numba import config, njit
 
 from companion.kernels.compiling import PIPELINE
 
 COMPILED = not config.DISABLE_JIT  # type: ignore[attr-defined]
 
+INDEX = np.uint32  # unsigned, so that a loop need not test for a negative one
 Record: TypeAlias = Any  # a row of a structured array, whose fields Numba makes attributes
 
 _SOURCES = sorted(Path(__file__).parent.glob("[!.]*.py"))

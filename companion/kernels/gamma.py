@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from companion.kernels import inner, simd, vectorised
+from companion.kernels import elementary, inner, simd, vectorised
 
 _FEW_EVENTS = 12.0  # whose product is cheaper than two log gammas
 
@@ -51,32 +51,39 @@ def total_log_marginal(
     shapes: np.ndarray, log_rate: float, events: np.ndarray, load: np.ndarray, count: int
 ) -> float:
     """Return the sum of ``log_marginal`` over the first loads, which share the gamma's rate."""
-    total, product = _total_decay(shapes, log_rate, events, load, count), 1.0
+    total = _total_of_few(shapes, log_rate, events, load, count)
     if not abs(total) < math.inf:  # as when the rate has underflowed
         total, rate = 0.0, math.exp(log_rate)
         for index in range(count):
             total += log_marginal(shapes[index], rate, log_rate, events[index], load[index])
         return total
     for index in range(count):
-        if events[index] > _FEW_EVENTS or not 1e-100 < shapes[index] < 1e12:
-            total += log_rising(shapes[index], events[index])
-            continue
-        for step in range(int(events[index])):
-            product *= shapes[index] + step
-        if not 1e-100 < product < 1e100:  # one log for many terms
-            total, product = total + math.log(product), 1.0
-    return total + math.log(product)
+        if events[index] > _FEW_EVENTS:
+            total += log_rising(shapes[index] + _FEW_EVENTS, events[index] - _FEW_EVENTS)
+    return total
 
 
 @vectorised
-def _total_decay(
+def _total_of_few(
     shapes: np.ndarray, log_rate: float, events: np.ndarray, load: np.ndarray, count: int
 ) -> float:
+    """Do the same, but with only the first few factors of each rising product."""
     total, scale = 0.0, math.exp(-log_rate)
     for index in range(count):
         growth = simd.log1p(load[index] * scale)
         total -= (shapes[index] + events[index]) * growth + events[index] * log_rate
+    for index in range(count):
+        shape, left = shapes[index], events[index]
+        product = _four(shape, left) * _four(shape + 4.0, left - 4.0)
+        total += simd.log(product * _four(shape + 8.0, left - 8.0))
     return total
+
+
+@elementary
+def _four(shape: float, events: float) -> float:
+    """Return the first four factors of a rising product, or as many as it has."""
+    product = (shape if events > 0.0 else 1.0) * (shape + 1.0 if events > 1.0 else 1.0)
+    return product * (shape + 2.0 if events > 2.0 else 1.0) * (shape + 3.0 if events > 3.0 else 1.0)
 
 
 @inner

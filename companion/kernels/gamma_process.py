@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from companion.kernels import Sweeps, inner, sampler, simd
+from companion.kernels import INDEX, Sweeps, inner, sampler, simd
 from companion.kernels.ellipse import Ellipse, colour, copy, log_student, slice_step
 from companion.kernels.gamma import log_growth, total_log_marginal
 from companion.kernels.loads import fill_linear
@@ -38,11 +38,11 @@ _WIDTH = 4.0  # of a slice in the log confidence, in its standard deviations
 # Rows with the same covariates and cells are merged into one.
 ROW = np.dtype(
     [
-        ("setting", np.int64),  # the column of the design
-        ("first", np.int64),
-        ("earliest", np.int64),
-        ("last", np.int64),
-        ("count", np.int64),
+        ("setting", INDEX),  # the column of the design
+        ("first", INDEX),
+        ("earliest", INDEX),
+        ("last", INDEX),
+        ("count", np.float64),
         ("exposure", np.float64),
     ]
 )
@@ -53,6 +53,7 @@ class Data(NamedTuple):
 
     rows: np.ndarray
     design: np.ndarray  # covariates × settings
+    design_totals: np.ndarray  # over the failures
     log_ends: np.ndarray  # of the cells
     is_watched: np.ndarray  # each cell
     priors: np.ndarray
@@ -106,19 +107,21 @@ def _fill_powers(intercept: float, slope: float, logs: np.ndarray, out: np.ndarr
 @inner
 def log_density(point: np.ndarray, data: Data, state: State) -> float:
     """Return the log of prior × likelihood given the failures' cells, and refill the cells."""
-    rows, design, log_ends, is_watched, priors, _ = data
+    rows, design, _, log_ends, is_watched, priors, _ = data
     parameters, linear, risk, cells = state.parameters, state.linear, state.risk, state.cells
     total = unpack(priors, point, parameters)
     mass, watched = cells[MASS], cells[RISK]
     fill_linear(design, parameters, linear)
     _fill_powers(0.0, 1.0, linear, risk)
+    for effect in range(len(design)):
+        total += parameters[1 + effect] * data.design_totals[effect]
     for cell in range(len(watched)):
         watched[cell] = 0.0
     for index in range(len(rows)):
         row = rows[index]
-        total += row.count * linear[row.setting]
-        watched[row.first] += row.exposure * risk[row.setting]
-        watched[row.last] -= row.exposure * risk[row.setting]
+        weight, first, last = row.exposure * risk[row.setting], row.first, row.last
+        watched[first] += weight
+        watched[last] -= weight
     log_rate, running = log_confidence(priors, parameters), 0.0
     _fill_powers(log_rate + parameters[-2], parameters[0], log_ends, mass)
     for cell in range(len(mass) - 1):
@@ -142,7 +145,7 @@ def advance(
     """Move the parameters, draw the baseline, move the confidence, and place the failures."""
     cells, at, learned = state.cells, state.placing.at, data.priors[-1].family != FIXED
     for sweep in range(sweeps.first, sweeps.last):
-        height = slice_step(log_density, data, state, rng, ellipse, math.nan, 1, sweep % 4 == 0)
+        height = slice_step(log_density, data, state, rng, ellipse, math.nan, 1, sweep % 8 == 0)
         if learned and sweep % 4 == 0:
             _nudge_confidence(rng, data, state, ellipse, height)
         _draw_rises(rng, cells, log_confidence(data.priors, state.parameters))

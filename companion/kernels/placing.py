@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from companion.kernels import inlined, inner
+from companion.kernels import INDEX, inlined, inner
 from companion.kernels.gamma import log_rising
 from companion.kernels.stream import Stream, exponential, uniform
 
 # Of a cell: its prior shape, the rows' weight in it, its failures, its posterior shape, and the
 # baseline's rise in it. The last is the sum of one of those over the cells before it.
 MASS, RISK, EVENTS, SHAPE, RISE, BEFORE = range(6)
-_GUIDES = 4  # for each cell
+_GUIDES = 2  # for each cell
 
 
 class Failures(NamedTuple):
@@ -38,7 +38,12 @@ class Placing(NamedTuple):
     @classmethod
     def of(cls, at: np.ndarray, cells: int) -> "Placing":
         """Start from these places."""
-        return cls(at, np.empty(_GUIDES * cells + 2, np.int64), *np.empty((3, cells), np.int64))
+        return cls(
+            at,
+            np.empty(_GUIDES * cells + 2, INDEX),
+            *np.empty((2, cells), INDEX),
+            np.empty(cells, np.int64),
+        )
 
 
 @inner
@@ -59,7 +64,7 @@ def _fill_guide(before: np.ndarray, guide: np.ndarray) -> float:
     if not 0.0 < scale < math.inf:
         return 0.0
     for end in range(1, len(before) - 1):
-        guide[int(before[end] * scale) + 1] = end
+        guide[INDEX(before[end] * scale + 1)] = end
     for point in range(len(guide)):
         guide[point] = cell = max(cell, guide[point])
     return scale
@@ -71,12 +76,12 @@ def _draw_cell(
 ) -> int:
     """Draw from a range of cells by their parts of the sum. The guide is seldom a cell short."""
     target = before[first] + uniform(rng) * (before[last] - before[first])
-    cell = max(first, guide[int(target * scale) if scale else 0])
+    cell = max(first, guide[INDEX(target * scale if scale else 0.0)])
     for _ in range(2):  # with no branch, which could not be predicted
-        cell = min(cell + (before[cell + 1] <= target), last - 1)
-    while (cell < last - 1) & (before[cell + 1] <= target):
-        cell += 1
-    return cell
+        cell = INDEX(cell + ((cell + 1 < last) & (before[cell + 1] <= target)))
+    while (cell + 1 < last) & (before[cell + 1] <= target):
+        cell = INDEX(cell + 1)
+    return min(cell, INDEX(last - 1))
 
 
 @inner

@@ -86,16 +86,16 @@ def fill_exponentials(stream: Stream, out: np.ndarray) -> None:
 
 
 @elementary
-def _try_gamma(key: np.uint64, index: int, shape: float) -> float:
-    """Use three indices on Marsaglia and Tsang's method, for a shape of 1 or more.
+def _try_gamma(x: float, luck: float, shape: float) -> float:
+    """Use a normal and a uniform on Marsaglia and Tsang's method, for a shape of 1 or more.
 
     The result is negative if it is rejected, which happens at most one time in twenty.
     """
-    level, x = shape - 1 / 3, normal_at(key, index)
+    level = shape - 1 / 3
     step = max(x / math.sqrt(9.0 * level), -1.0)
     rise = step * (3.0 + step * (3.0 + step))
     height = 0.5 * x * x + level * (3.0 * simd.log1p(step) - rise)
-    return level * (1.0 + rise) if simd.log(uniform_at(key, index + 2)) < height else -1.0
+    return level * (1.0 + rise) if simd.log(luck) < height else -1.0
 
 
 @inner
@@ -103,7 +103,7 @@ def gamma(stream: Stream, shape: float) -> float:
     """Draw from Gamma(shape, 1). A small shape's is a larger one's times a power of a uniform."""
     value, raised = -1.0, shape + 1.0 if shape < 1.0 else shape
     while value < 0.0 and raised < 1e25:  # beyond that it is its mean
-        value = _try_gamma(take(stream, 3), 0, raised)
+        value = _try_gamma(normal(stream), uniform(stream), raised)
     value = raised if value < 0.0 else value
     return value * math.exp(-exponential(stream) / shape) if shape < 1.0 else value
 
@@ -119,12 +119,14 @@ def log_gamma(stream: Stream, shape: float) -> float:
 @vectorised
 def fill_gammas(stream: Stream, shapes: np.ndarray, out: np.ndarray) -> None:
     """Draw for each shape: all at once, and then one by one for those that were rejected."""
-    key = take(stream, 4 * len(shapes))
+    fill_normals(stream, out)
+    key = take(stream, 2 * len(shapes))
+    for index in range(len(shapes)):  # in short loops, whose steps the processor can overlap
+        shape = shapes[index] + 1.0 if shapes[index] < 1.0 else shapes[index]
+        out[index] = _try_gamma(out[index], uniform_at(key, 2 * index), shape)
     for index in range(len(shapes)):
-        shape = shapes[index]
-        value = _try_gamma(key, 4 * index, shape + 1.0 if shape < 1.0 else shape)
-        shrink = simd.exp(simd.log(uniform_at(key, 4 * index + 3)) / shape)
-        out[index] = value * shrink if shape < 1.0 and value > 0.0 else value
+        shrink = simd.exp(simd.log(uniform_at(key, 2 * index + 1)) / shapes[index])
+        out[index] *= shrink if shapes[index] < 1.0 and out[index] > 0.0 else 1.0
     for index in range(len(shapes)):
         if out[index] < 0.0:
             out[index] = gamma(stream, shapes[index])

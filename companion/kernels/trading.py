@@ -20,6 +20,7 @@ COUNT, IS_WINDOW, RISK, VALUE, PART, TRIAL, TRIAL_PART = range(7)  # of a term; 
 SHAPE, PRIOR_RATE, LOAD, PRICE, SIZE, LOG_SIZE = range(6)
 # Of an offer: its two steps, the logs of their shares, the shares, and the loss that it may make.
 _ONE, _OTHER, _LOG_SHARE, _OTHER_LOG_SHARE, _SLACK, _SHARE, _OTHER_SHARE = range(7)
+_UNSWAPPED = 0.2  # the least share of offers that stand as they are
 _NEAR = 8  # steps
 _MANY_FAILURES = 3000.0  # with these, half of the trades are small, since few large ones succeed
 
@@ -165,12 +166,14 @@ def _trade(rng: Stream, trading: Trading, turn: int, small: float) -> None:
         log_total = simd.log(total)
         if total < 1e-200:
             log_total = max(old, old_other) + math.log1p(math.exp(-abs(old - old_other)))
-        share, other_share = offers[_SHARE, trade], offers[_OTHER_SHARE, trade]
-        new, new_other = (
-            log_total + offers[_LOG_SHARE, trade],
-            log_total + offers[_OTHER_LOG_SHARE, trade],
-        )
-        if uniform(rng) < small:
+        luck = uniform(rng)
+        # Like steps may as well swap their offer, if it would leave the larger one the larger.
+        stays = (old > old_other) == (offers[_SHARE, trade] > 0.5)
+        swap = stays & (luck > _UNSWAPPED) & (steps[SHAPE, one] == steps[SHAPE, other])
+        share, other_share = offers[_SHARE + swap, trade], offers[_OTHER_SHARE - swap, trade]
+        new = log_total + offers[_LOG_SHARE + swap, trade]
+        new_other = log_total + offers[_OTHER_LOG_SHARE - swap, trade]
+        if luck < small:
             share = sizes[one] / total + 0.3 * normal(rng) * uniform(rng) ** 2
             other_share = 1.0 - share
             if not (0.0 < share < 1.0 and total > 1e-200):

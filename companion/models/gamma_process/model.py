@@ -130,7 +130,8 @@ class GammaProcess(HazardModel[Counts]):
         with np.errstate(divide="ignore"):
             log_ends = np.log(ticks) - scaling.log_time
         is_watched, failures = cells.watched(records.exposure) > 0, _failures(rows, len(ticks) - 1)
-        data = Data(rows, design.T.copy(), log_ends, is_watched, priors, failures)
+        totals = rows["count"] @ design[rows["setting"]]
+        data = Data(rows, design.T.copy(), totals, log_ends, is_watched, priors, failures)
 
         *generators, shared = sampling.generators()
         at = _scatter(shared, failures, ticks)
@@ -232,10 +233,12 @@ def _failures(rows: np.ndarray, cells: int) -> Failures:
     spanning, fixed = rows[spans], rows[~spans]
     if (total := spanning["count"].sum()) > _MOST_FAILURES:
         raise ValueError(
-            f"A GammaProcess places each failure in overlapping intervals, and {total:,} is over "
+            f"A GammaProcess places each failure in overlapping intervals, and {total:,.0f} is over "
             f"its limit of {_MOST_FAILURES:,}. Use PowerLawProcess, or common inspection ages."
         )
-    low, high = (np.repeat(spanning[end], spanning["count"]) for end in ("earliest", "last"))
+    low, high = (
+        np.repeat(spanning[x], spanning["count"].astype(int)) for x in ("earliest", "last")
+    )
     return Failures(low, high, np.bincount(fixed["earliest"], fixed["count"], cells).astype(float))
 
 
