@@ -16,7 +16,7 @@ from companion.decisions.line import Limits, Line
 from companion.decisions.outlook import summarised
 from companion.decisions.plan import Plan
 from companion.decisions.railway import ALERT_LIMITS, Railway, SpeedGroup, odds_periods
-from companion.forecasts.track import TrackForecast
+from companion.forecasts.track import DRAWN, TrackForecast, thinned
 from companion.kernels.tamping import RENEWALS, TAMPINGS
 
 if TYPE_CHECKING:
@@ -203,17 +203,10 @@ def alert_limit(
 
 def _truths(forecast: TrackForecast, procedure: str, draws: int) -> TrackForecast:
     """Pick evenly spaced draws, or reduce them to their mean."""
-    arrays = {
-        name: getattr(forecast, name) for name in ("initial", "rate", "disturbance", "noise_sd")
-    }
-    if procedure == "mean":
-        means: dict = {
-            name: values.mean(axis=0, dtype=float, keepdims=True) for name, values in arrays.items()
-        }
-        return replace(forecast, **means | {"noise_sd": 0 * means["noise_sd"]})
-    rows = np.unique(np.linspace(0, len(forecast.initial) - 1, draws).astype(int))
-    picked: dict = {name: np.ascontiguousarray(x[rows], float) for name, x in arrays.items()}
-    return replace(forecast, **picked)
+    if procedure == "full":
+        return thinned(forecast, draws)
+    means: dict = {x: getattr(forecast, x).mean(axis=0, dtype=float, keepdims=True) for x in DRAWN}
+    return replace(forecast, **means | {"noise_sd": 0 * means["noise_sd"]})
 
 
 def _plan(

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -50,9 +51,10 @@ def sample_information(
         else:
             shares = np.diff(-np.expm1(-curves), append=1).clip(min=1e-300)
             log_weights += rng.multinomial(int(units), shares[truths]) @ np.log(shares).T
-    weights = np.exp(log_weights - log_weights.max(axis=1, keepdims=True))
+    log_weights -= log_weights.max(axis=1, keepdims=True)
+    weights = np.exp(log_weights, out=log_weights)
     weights /= weights.sum(axis=1, keepdims=True)
-    if np.median(1 / (weights**2).sum(axis=1)) < _FEW_DRAWS and len(rows) > _FEW_DRAWS**2:
+    if np.median(1 / np.vecdot(weights, weights)) < _FEW_DRAWS and len(rows) > _FEW_DRAWS**2:
         warnings.warn(
             "So large a test tells the draws apart, so its value is overstated, towards that of "
             "perfect information.",
@@ -65,6 +67,7 @@ def sample_information(
     return Estimate(float(value), float(gains.std(ddof=1) / np.sqrt(_TESTS)))
 
 
+@lru_cache(maxsize=1)  # a report asks for several sizes of test
 def _bins(forecast: Hazard, until: float, repaired: bool) -> np.ndarray:
     """Cut the ages so that each bin expects about as many failures."""
     last = min(until, 1e3 * forecast.typical_life)

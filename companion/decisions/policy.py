@@ -146,7 +146,7 @@ class TimedPolicy(UnitPolicy[float]):
         """Return draws × choices."""
         costs, finite = np.empty((self._draws, len(choices))), np.flatnonzero(np.isfinite(choices))
         if len(finite) < len(choices):
-            costs[:] = self.unplanned(self.aligned)[:, None]
+            costs[:, ~np.isfinite(choices)] = self.unplanned(self.aligned)[:, None]
         for first in range(0, len(finite), _BLOCK):
             block = finite[first : first + _BLOCK]
             costs[:, block] = self.planned(choices[block], self.aligned)

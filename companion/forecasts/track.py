@@ -1,7 +1,8 @@
 """Posterior draws of how each section of track degrades: all that a track decision sees."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,48 @@ from numpy.typing import ArrayLike
 from companion.checks import listed
 from companion.forecasts.hazard import checked_times
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 Works = Sequence[float] | Mapping[Hashable, Sequence[float]]
+DRAWN = ("initial", "rate", "disturbance", "noise_sd")
+
+
+@dataclass(frozen=True, eq=False)
+class Deferred:
+    """A posterior's variable with its chains end to end, of which only some draws may be needed."""
+
+    variable: "xr.Variable"
+    columns: np.ndarray | slice = field(default_factory=lambda: slice(None))  # one for each section
+
+    def __len__(self) -> int:
+        return self.variable.shape[0] * self.variable.shape[1]
+
+    def __getitem__(self, rows: np.ndarray) -> np.ndarray:
+        chains, draws = np.divmod(rows, self.variable.shape[1])  # which must be rising
+        parts = [self.variable[chain, draws[chains == chain]].values for chain in np.unique(chains)]
+        return np.concatenate(parts)[..., self.columns]
+
+    def whole(self) -> np.ndarray:
+        """Return all the draws."""
+        return self.variable.values.reshape(-1, *self.variable.shape[2:])[..., self.columns]
+
+
+class _Array:
+    """A field that may be given as :class:`Deferred`, and is an array whenever it is asked for."""
+
+    def __set_name__(self, _: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, forecast: "TrackForecast | None", _: object = None) -> np.ndarray:
+        if forecast is None:  # a dataclass is asking for the default, and there is none
+            raise AttributeError(self._name)
+        if isinstance(given := vars(forecast)[self._name], Deferred):
+            given = vars(forecast)[self._name] = given.whole()
+        return given
+
+    def __set__(self, forecast: "TrackForecast", given: np.ndarray | Deferred) -> None:
+        vars(forecast)[self._name] = given
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -31,10 +73,10 @@ class TrackForecast:
     """
 
     sections: pd.DataFrame
-    initial: np.ndarray
-    rate: np.ndarray
-    disturbance: np.ndarray
-    noise_sd: np.ndarray
+    initial: _Array = _Array()
+    rate: _Array = _Array()
+    disturbance: _Array = _Array()
+    noise_sd: _Array = _Array()
     notes: tuple[str, ...] = ()
 
     def values(
@@ -91,7 +133,15 @@ class TrackForecast:
         return [np.sort(checked_times(works.get(label, ()), name)) for label in self.sections.index]
 
     def __repr__(self) -> str:
-        return f"TrackForecast({len(self.initial)} draws of {len(self.sections)} sections)"
+        return f"TrackForecast({len(vars(self)['initial'])} draws of {len(self.sections)} sections)"
+
+
+def thinned(forecast: TrackForecast, draws: int) -> TrackForecast:
+    """Pick evenly spaced draws, without ever holding the others."""
+    given = vars(forecast)
+    rows = np.unique(np.linspace(0, len(given["initial"]) - 1, draws).astype(int))
+    picked: dict = {name: np.ascontiguousarray(given[name][rows], float) for name in DRAWN}
+    return replace(forecast, **picked)
 
 
 def marked(forecast: TrackForecast, name: str, labels: Sequence[Hashable]) -> np.ndarray:

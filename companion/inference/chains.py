@@ -126,7 +126,8 @@ def _views(kept: Stored, chain: int) -> Stored:
 
 
 def _empty(leading: tuple[int, int], each: tuple[int, ...] | np.dtype) -> np.ndarray:
-    return np.empty(leading, each) if isinstance(each, np.dtype) else np.empty(leading + each)
+    kind = each if isinstance(each, np.dtype) else np.dtype((float, each))
+    return np.empty(leading + kind.shape, kind.base)
 
 
 def _chunks(first: int, sweeps: int, size: int, stop: threading.Event) -> Iterator[tuple[int, int]]:

@@ -56,8 +56,7 @@ class Draws:
 
     def quantities(self, name: Hashable) -> np.ndarray:
         """Return a variable as quantities × chain × draw."""
-        values = self.posterior.variables[name].values
-        return values.reshape(*values.shape[:2], -1).transpose(2, 0, 1)
+        return as_quantities(self.posterior.variables[name].values)
 
     def keys(self, name: Hashable) -> list[str]:
         """Name those quantities for a program, as in ``effects[speed]``."""
@@ -72,6 +71,11 @@ class Draws:
         dims = list(map(str, self.posterior[name].dims[2:]))
         places = product(*(map(_short, self.posterior[dim].values) for dim in dims))
         return [dict(zip(dims, each, strict=True)) for each in places]
+
+
+def as_quantities(values: np.ndarray) -> np.ndarray:
+    """Turn chain × draw × anything into quantities × chain × draw."""
+    return values.reshape(*values.shape[:2], -1).transpose(2, 0, 1)
 
 
 def _short(label: object) -> str:

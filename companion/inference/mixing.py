@@ -140,10 +140,16 @@ def _lagged_products(deviations: np.ndarray, lags: int) -> np.ndarray:
 
 def least_mixed(values: np.ndarray, most: int) -> np.ndarray:
     """Pick the quantities whose runs of draws disagree most, at a small part of R-hat's cost."""
-    if len(values) <= most:
-        return np.arange(len(values))
+    return np.arange(len(values)) if len(values) <= most else highest(unrest(values), most)
+
+
+def unrest(values: np.ndarray) -> np.ndarray:
+    """Score each quantity by how far its runs of draws disagree."""
     runs = [run.mean(axis=2, dtype=float) for run in np.array_split(values, 5, axis=2)]
     spread = values[..., :: max(1, values.shape[2] // 25)].var(axis=(1, 2), dtype=float)
-    score = np.hstack(runs).var(axis=1) / np.maximum(spread, 1e-300)
-    # Rounded, so that units that are nearly tied are picked alike on every machine.
-    return np.sort(np.argsort(-score.clip(max=1e9).round(6), kind="stable")[:most])
+    return np.hstack(runs).var(axis=1) / np.maximum(spread, 1e-300)
+
+
+def highest(scores: np.ndarray, most: int) -> np.ndarray:
+    """Pick by rounded scores, so that near ties are settled alike on every machine."""
+    return np.sort(np.argsort(-scores.clip(max=1e9).round(6), kind="stable")[:most])

@@ -1,5 +1,6 @@
 """A posterior in a table, and whether its draws can be trusted."""
 
+import math
 from collections.abc import Hashable
 
 import numpy as np
@@ -7,19 +8,22 @@ import pandas as pd
 
 from companion.checks import listed
 from companion.inference import diagnostics
-from companion.inference.draws import Draws
+from companion.inference.draws import Draws, as_quantities
 from companion.inference.mixing import (
     LEAST_ESS,
     MANY_RATES,
     R_HAT_LIMIT,
+    highest,
     least_mixed,
     mixing,
     rough_mixing,
+    unrest,
 )
 from companion.words import number
 
 _MANY = {"unit", "time", "slot"}
 _MOST_CHECKED = 16  # of each variable's elements, the least mixed first
+_MOST_HELD = 10_000_000  # values
 
 
 def summary(draws: Draws, probability: float, full: bool) -> pd.DataFrame:
@@ -68,14 +72,32 @@ def _limit(elements: int, chains: int, draws: int) -> float:
     return max(R_HAT_LIMIT, 1 + (chdtri(freedom, 1e-3 / elements) / freedom - 1) / draws)
 
 
+def _least_mixed(draws: Draws, name: Hashable) -> tuple[np.ndarray, np.ndarray]:
+    """Return the places and the draws of a variable's worst elements. A vast one is read in parts."""
+    variable = draws.posterior.variables[name]
+    if variable.size <= _MOST_HELD or variable.ndim == 2:
+        picked = least_mixed(values := draws.quantities(name), _MOST_CHECKED)
+        return picked, values[picked]
+    width, scores = max(1, _MOST_HELD * variable.shape[-1] // variable.size), []
+    for first in range(0, variable.shape[-1], width):
+        part = variable[..., first : first + width].values
+        scores.append(unrest(as_quantities(part)).reshape(part.shape[2:]))
+    picked = highest(np.concatenate(scores, axis=-1).ravel(), _MOST_CHECKED)
+    places = zip(*np.unravel_index(picked, variable.shape[2:]), strict=True)
+    return picked, np.array([variable[:, :, *place].values for place in places])
+
+
 class Convergence:
     """The R-hat, and the smaller effective sample size, of each variable's least mixed elements."""
 
     def __init__(self, draws: Draws) -> None:
-        values = {name: draws.quantities(name) for name in draws.posterior}
-        picked = {name: least_mixed(each, _MOST_CHECKED) for name, each in values.items()}
-        self.r_hat, bulk, tail = mixing(np.concatenate([values[x][picked[x]] for x in values]))
-        limits = [np.full(len(picked[x]), _limit(*values[x].shape)) for x in values]
+        picked, values, limits = {}, [], []
+        for name in draws.posterior:
+            picked[name], worst = _least_mixed(draws, name)
+            elements = math.prod(draws.posterior.variables[name].shape[2:])
+            values.append(worst)
+            limits.append(np.full(len(worst), _limit(elements, *draws.shape)))
+        self.r_hat, bulk, tail = mixing(np.concatenate(values))
         self._apart = ~(self.r_hat < np.concatenate(limits))
         self.ess, self._draws, self._picked = np.minimum(bulk, tail), draws, picked
 

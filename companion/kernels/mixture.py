@@ -1,12 +1,14 @@
 """The cumulative hazard of a life whose rate is drawn from a discrete distribution."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from companion.kernels import inner, kernel, simd
+from companion.kernels import inner, sampler, simd
 
 _LEAST, _SURVIVING, _FAILING = range(3)  # at each time: the least hazard, and shares beyond it
+_FAR = 40.0  # between two log rates, beyond which the lesser is lost in rounding
 
 
 class Mixture(NamedTuple):
@@ -17,7 +19,7 @@ class Mixture(NamedTuple):
     weights: np.ndarray  # which sum to 1 in each draw
 
 
-@kernel
+@sampler
 def mixture_hazard(
     shape: np.ndarray, log_times: np.ndarray, mixture: Mixture, work: np.ndarray, out: np.ndarray
 ) -> None:
@@ -30,7 +32,13 @@ def mixture_hazard(
             least[time] = simd.exp(log_rates[first] + shape[draw] * log_times[time])
             surviving[time], failing[time] = weights[first], 0.0
         for atom in range(first + 1, bounds[draw + 1]):
-            _add_atom(shape[draw], log_rates[atom], weights[atom], log_times, work)
+            gap = log_rates[atom] - log_rates[first]
+            if gap < _FAR:
+                _add_atom(weights[atom], math.expm1(gap), least, surviving, failing)
+                continue
+            for time in range(len(log_times)):  # the least hazard may have underflowed
+                out[draw, time] = simd.exp(log_rates[atom] + shape[draw] * log_times[time])
+            _add_atom(weights[atom], 1.0, out[draw], surviving, failing)
         for time in range(len(log_times)):
             few = failing[time] < 0.5
             out[draw, time] = least[time] - (
@@ -40,11 +48,11 @@ def mixture_hazard(
 
 @inner
 def _add_atom(
-    shape: float, log_rate: float, weight: float, log_times: np.ndarray, work: np.ndarray
+    weight: float, factor: float, hazards: np.ndarray, surviving: np.ndarray, failing: np.ndarray
 ) -> None:
     """Both shares are kept, since either may be too small to tell from the other."""
-    for time in range(len(log_times)):
-        excess = simd.exp(log_rate + shape * log_times[time]) - work[_LEAST, time]
-        excess = excess if excess > 0.0 else 0.0  # two infinite hazards leave no number
-        work[_SURVIVING, time] += weight * simd.exp(-excess)
-        work[_FAILING, time] += weight * simd.any_event(excess)
+    for time in range(len(hazards)):
+        excess = factor * hazards[time] if factor > 0.0 else 0.0  # the hazard may be infinite
+        survives, fails = simd.exp(-excess), simd.any_event(excess)
+        surviving[time] += weight * survives
+        failing[time] += weight * fails

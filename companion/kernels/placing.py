@@ -38,12 +38,8 @@ class Placing(NamedTuple):
     @classmethod
     def of(cls, at: np.ndarray, cells: int) -> "Placing":
         """Start from these places."""
-        return cls(
-            at,
-            np.empty(_GUIDES * cells + 2, INDEX),
-            *np.empty((2, cells), INDEX),
-            np.empty(cells, np.int64),
-        )
+        guide, (low, high) = np.empty(_GUIDES * cells + 2, INDEX), np.empty((2, cells), INDEX)
+        return cls(at, guide, low, high, np.empty(cells, np.int64))
 
 
 @inner
@@ -81,7 +77,7 @@ def _draw_cell(
         cell = INDEX(cell + ((cell + 1 < last) & (before[cell + 1] <= target)))
     while (cell + 1 < last) & (before[cell + 1] <= target):
         cell = INDEX(cell + 1)
-    return min(cell, INDEX(last - 1))
+    return min(cell, INDEX(last - 1))  # type: ignore[return-value]
 
 
 @inner

@@ -61,10 +61,12 @@ def draw(
     values: np.ndarray,
     side: np.ndarray,
     noise: np.ndarray,
+    start: int,
+    stop: int,
 ) -> None:
     """Turn what ``factor`` left in ``side`` into a draw from that Gaussian."""
-    fill_normals(rng, noise)
-    for row in range(len(side) - 1, -1, -1):
+    fill_normals(rng, noise[start:stop])
+    for row in range(stop - 1, start - 1, -1):
         inverse = values[offset[row] + row]
         side[row] = side[row] * inverse + noise[row] * math.sqrt(inverse)
         for column in range(first[row], row):

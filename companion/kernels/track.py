@@ -13,7 +13,7 @@ from companion.kernels import Record, Sweeps, inner, sampler
 from companion.kernels.ellipse import copy
 from companion.kernels.priors import FIXED, log_prior_of_log
 from companion.kernels.skyline import draw, factor
-from companion.kernels.stream import Stream, exponential, normal, uniform
+from companion.kernels.stream import Stream, exponential, normal, take, uniform
 
 _INDICES = ("state", "segment", "area", "start", "stop", "first_sum", "last_sum", "rank", "nodes")
 BLOCK = np.dtype([(name, np.int64) for name in _INDICES])
@@ -81,7 +81,8 @@ class Kept(NamedTuple):
 
     levels: np.ndarray
     means: np.ndarray
-    fields: np.ndarray
+    fields: np.ndarray  # which may have no room for any section
+    streams: np.ndarray  # as they stood, so that the fields can be drawn again
 
 
 @inner
@@ -231,23 +232,42 @@ def _draw_variances(rng: Stream, data: Data, state: State) -> None:
 def advance(rng: Stream, data: Data, state: State, sweeps: Sweeps, kept: Kept) -> None:
     """Draw the fields, then the noise, then move the rest with the fields integrated out."""
     arrays, variances = data.arrays, len(data.priors)
+    first, offset = arrays.first, arrays.offset
     for sweep in range(sweeps.first, sweeps.last):
+        stream = rng[0]
         for place in range(len(arrays.blocks)):
+            block = arrays.blocks[place]
             if not state.is_factored[place]:
-                _log_marginal(arrays.blocks[place], data, state)
-        draw(rng, arrays.first, arrays.offset, state.values, state.side, state.noise)
+                _log_marginal(block, data, state)
+            draw(rng, first, offset, state.values, state.side, state.noise, block.start, block.stop)
         if (sweep + 1) % sweeps.thin == 0:
             row = sweep // sweeps.thin
             _keep(arrays.blocks, arrays.rows, state.side, kept.means[row], kept.fields[row])
             copy(state.levels, kept.levels[row])
+            kept.streams[row] = stream
         _draw_variances(rng, data, state)
         for place in range(len(arrays.blocks)):
             state.marginals[place] = _log_marginal(arrays.blocks[place], data, state)
             state.is_factored[place] = True
-        for first in (0, 2):  # old track's two spatial variances, then renewed track's
-            _move(rng, first, first + 2, data, state)
-        for first in range(variances, len(state.levels)):
-            _move(rng, first, first + 1, data, state)
+        for level in (0, 2):  # old track's two spatial variances, then renewed track's
+            _move(rng, level, level + 2, data, state)
+        for level in range(variances, len(state.levels)):
+            _move(rng, level, level + 1, data, state)
+
+
+@sampler
+def redraw(
+    data: Data, state: State, place: int, levels: np.ndarray, streams: np.ndarray, out: np.ndarray
+) -> None:
+    """Fill draws × a block's rows with the very fields that were drawn. Spoils the streams."""
+    block, first, offset = data.arrays.blocks[place], data.arrays.first, data.arrays.offset
+    for row in range(len(out)):
+        rng = streams[row : row + 1]
+        take(rng, 2 * block.start)  # as the blocks before it did
+        copy(levels[row], state.levels)
+        _log_marginal(block, data, state)
+        draw(rng, first, offset, state.values, state.side, state.noise, block.start, block.stop)
+        copy(state.side[block.start :], out[row])
 
 
 @inner
@@ -264,6 +284,6 @@ def _keep(
                 total += side[block.start + 2 * node + kind]
             means[kind, block.state, block.segment] = total / block.nodes
         for state in range(2):
-            for section in range(rows.shape[1]):
+            for section in range(fields.shape[2]):
                 row = rows[state, section]
                 fields[kind, state, section] = side[row + kind] if row >= 0 else 0.0

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from companion.forecasts.track import TrackForecast, marked
+from companion.forecasts.track import DRAWN, TrackForecast, marked
 from companion.inference.likelihood import BLOCK_CELLS, mean_of, no_evidence, total
 from companion.records.inspections import Inspections
 
@@ -36,8 +36,7 @@ class TrackLikelihood:
 
     def at_mean(self, rows: np.ndarray) -> float:
         """Return the log likelihood at the mean fields, disturbances and noise."""
-        names = ("initial", "rate", "disturbance", "noise_sd")
-        means: dict = {x: mean_of(getattr(self.draws, x), rows) for x in names}
+        means: dict = {x: mean_of(getattr(self.draws, x), rows) for x in DRAWN}
         return float(replace(self, draws=replace(self.draws, **means)).of_draws()[0])
 
     def left_out(self) -> Iterator[np.ndarray]:

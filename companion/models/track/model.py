@@ -1,6 +1,6 @@
 """The hierarchical model of track geometry."""
 
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 from typing_extensions import override
 
 from companion.checks import finite, listed, one_of
-from companion.forecasts.track import TrackForecast
+from companion.forecasts.track import Deferred, TrackForecast
 from companion.inference.chains import Sampling
 from companion.inference.draws import Draws, Variables, dataset
 from companion.inference.interface import Question
@@ -60,6 +60,9 @@ class TrackGeometry(Model[Inspections, TrackForecast]):
     ``initial_variance`` and ``rate_variance`` (by ``renewed``), and each section's ``initial`` and
     ``rate`` (by ``renewed`` and ``unit``). ``fit.forecast()`` returns a :class:`TrackForecast`, of
     all sections or of one ``unit``.
+
+    If ``initial`` and ``rate`` would take over 200 MB, any part that is asked for is drawn again,
+    to the same values. ``fit.posterior.load()`` keeps them all in memory instead.
 
     A segment that was never seen renewed (or old) borrows that state from the other segments. If
     none was, the state is taken to be like the other one. The forecast's notes say so.
@@ -121,8 +124,7 @@ class TrackGeometry(Model[Inspections, TrackForecast]):
         fixed = (
             0.0 if self.disturbance is None and self.disturbance_variance == 0 else self.disturbance
         )
-        kept = sample(layout, priors, typical, fixed, sampling)
-        levels, means, fields = kept["levels"], kept["means"], kept["fields"]
+        levels, means, (initial, rate) = sample(layout, priors, typical, fixed, sampling)
         variables: Variables = {
             "initial_mean": (("renewed", "segment"), means[:, :, 0]),
             "rate_mean": (("renewed", "segment"), means[:, :, 1]),
@@ -131,8 +133,8 @@ class TrackGeometry(Model[Inspections, TrackForecast]):
             "noise_variance": (("area",), levels[..., NOISE : len(priors)]),
             "initial_variance": (("renewed",), levels[..., 0:4:2]),
             "rate_variance": (("renewed",), levels[..., 1:4:2]),
-            "initial": (("renewed", "unit"), fields[:, :, 0]),
-            "rate": (("renewed", "unit"), fields[:, :, 1]),
+            "initial": (("renewed", "unit"), initial),
+            "rate": (("renewed", "unit"), rate),
         }
         return dataset(
             variables, renewed=[False, True], segment=segments, area=areas, unit=records.units
@@ -144,26 +146,30 @@ class TrackGeometry(Model[Inspections, TrackForecast]):
             raise ValueError("A track forecast is of the sections in the records. Give only unit.")
         place = None if question.unit is None else position(records, question.unit)
         chosen = slice(None) if place is None else slice(place, place + 1)
-        return replace(
-            sections(records, draws, chosen), notes=(*_gaps(records), *question.cautions)
-        )
+        return sections(records, draws, chosen, (*_gaps(records), *question.cautions))
 
     @override
     def likelihood(self, records: Inspections, draws: Draws) -> TrackLikelihood:
         return TrackLikelihood(records, sections(records, draws))
 
 
-def sections(records: Inspections, draws: Draws, chosen: slice = slice(None)) -> TrackForecast:
-    """Return the bare forecast of some sections, with no notes."""
+def sections(
+    records: Inspections, draws: Draws, chosen: slice = slice(None), notes: tuple[str, ...] = ()
+) -> TrackForecast:
+    """Return the forecast of some sections."""
     codes, rows = Layout(records, "none").sections[chosen], latest(records)[chosen]
     now = {name: getattr(records, name)[rows] for name in ("renewed", "tampings", "tonnage")}
-    precision = np.float32 if draws["initial"].size > _MANY_VALUES else np.float64
+    drawn = draws.posterior.variables
+    precision = np.float32 if drawn["initial"].size > _MANY_VALUES else np.float64
     return TrackForecast(
         sections=pd.DataFrame(now, records.units[chosen].rename("section")),
-        initial=draws["initial"][..., chosen],
-        rate=draws["rate"][..., chosen],
-        disturbance=draws["disturbance"].astype(precision)[:, codes["segment"]],
-        noise_sd=np.sqrt(draws["noise_variance"]).astype(precision)[:, codes["area"]],
+        initial=Deferred(drawn["initial"][..., chosen]),
+        rate=Deferred(drawn["rate"][..., chosen]),
+        disturbance=Deferred(drawn["disturbance"].astype(precision), codes["segment"].to_numpy()),
+        noise_sd=Deferred(
+            (drawn["noise_variance"] ** 0.5).astype(precision), codes["area"].to_numpy()
+        ),
+        notes=notes,
     )
 
 

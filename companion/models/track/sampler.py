@@ -23,6 +23,7 @@ from companion.models.track.layout import Layout
 
 _WARM_UP = (50, 50, 150)
 _WATCHED = 12
+_MOST_KEPT = 12_000_000  # draws × sections, whose fields take 200 MB
 
 
 @dataclass(eq=False)
@@ -31,11 +32,16 @@ class _Chain:
     data: Data
     state: State
     segments: int
+    sections: int  # whose fields are kept
 
     def shapes(self) -> dict[str, tuple[int, ...] | np.dtype]:
         # Single precision halves what is by far the largest array.
-        fields = np.dtype((np.float32, (2, *self.data.arrays.rows.shape)))
-        return {"levels": self.state.levels.shape, "means": (2, 2, self.segments), "fields": fields}
+        return {
+            "levels": self.state.levels.shape,
+            "means": (2, 2, self.segments),
+            "fields": np.dtype((np.float32, (2, 2, self.sections))),
+            "streams": np.dtype(np.uint64),
+        }
 
     def advance(self, sweeps: Sweeps, kept: Stored) -> None:
         advance(self.stream, self.data, self.state, sweeps, Kept(**kept))
@@ -47,8 +53,8 @@ def sample(
     typical: np.ndarray,
     disturbance: float | None,
     sampling: Sampling,
-) -> Stored:
-    """Return draws of the levels (variances, then disturbances), the means and the fields.
+) -> tuple[np.ndarray, np.ndarray, list]:
+    """Return draws of the levels (variances, then disturbances), the means and the two fields.
 
     ``typical`` are variances to start near. A disturbance that is given is fixed.
     """
@@ -64,13 +70,15 @@ def sample(
     places = np.full((2, len(segments)), -1)
     places[blocks["state"], blocks["segment"]] = np.arange(len(blocks))
     data, chains = Data(layout.arrays, priors, guides, places), []
+    sections = len(layout.sections)
+    is_long = sections * sampling.draws * sampling.chains > _MOST_KEPT
     for rng in generators:
         variances = np.where(fixed, priors["first"], typical * rng.lognormal(size=count))
         variances[:4] = np.where(fixed[:4] | (steps[:4] > 0), variances[:4], typical[:4])  # unused
         # Many disturbances that all began at 0 would pin their variance there, and so themselves.
         starts = (disturbance or 0.0) + steps[count:] * rng.standard_normal(len(segments))
         state = State.of(layout.arrays, np.append(variances, starts))
-        chains.append(_Chain(new_stream(rng), data, state, len(segments)))
+        chains.append(_Chain(new_stream(rng), data, state, len(segments), sections * (not is_long)))
 
     def unbounded(kept: Stored) -> np.ndarray:
         levels = np.moveaxis(kept["levels"], 2, 0)
@@ -95,7 +103,12 @@ def sample(
         unseen = spread * afterwards.standard_normal((*spread.shape[:2], (~tamped).sum()))
         levels[..., count + np.flatnonzero(~tamped)] = unseen.clip(min=-0.99)
     _borrow(afterwards, kept, layout)
-    return kept
+    fields = list(np.moveaxis(kept["fields"], 2, 0))
+    if is_long:
+        from companion.models.track.redrawn import redrawn  # late, as it loads xarray
+
+        fields = [redrawn(data, layout.sections["segment"].to_numpy(), kept, x) for x in (0, 1)]
+    return kept["levels"], kept["means"], fields
 
 
 def _borrow(rng: np.random.Generator, kept: Stored, layout: Layout) -> None:
@@ -118,4 +131,4 @@ def _borrow(rng: np.random.Generator, kept: Stored, layout: Layout) -> None:
             lender = rng.choice(seen, (*means.shape[:2], 1, 1))
             borrowed = np.take_along_axis(means[..., state, :], lender, axis=3)
             means[..., state, [segment]] = borrowed
-            fields[..., state, layout.sections["segment"].to_numpy() == segment] = borrowed
+            fields[..., state, layout.sections["segment"][: fields.shape[-1]] == segment] = borrowed
