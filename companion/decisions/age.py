@@ -106,7 +106,7 @@ def _prices(forecast: Hazard, cost: float | Mapping[str, float]) -> dict[str, fl
 def time_in_service(forecast: Hazard, rate: float = 0.0) -> Integral:
     """Integrate the survival curve, discounted at a rate. With none, the total is the mean life."""
     return Integral(
-        lambda ages: np.log(ages) - forecast.cumulative_hazard(ages) - rate * ages,
+        lambda ages: np.log(ages) - rate * ages - forecast.cumulative_hazard(ages),
         min(forecast.typical_life, 1 / rate) if rate else forecast.typical_life,
     )
 

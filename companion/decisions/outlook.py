@@ -74,8 +74,9 @@ def _at_set_times(
     since = np.stack([cuts[:-1], cuts[1:]]) - np.append(0, times)[works]
     totals: dict[int, np.ndarray] = {}
     for (forecast, age), copies in Counter(zip(forecasts, ages.tolist(), strict=True)).items():
-        curve = forecast.expected_failures((since + age * (works == 0)).ravel()).clip(max=1e12)
-        rises = copies * (curve[:, len(works) :] - curve[:, : len(works)])
+        reached, at = np.unique(since + age * (works == 0), return_inverse=True)
+        curve, (start, stop) = forecast.expected_failures(reached).clip(max=1e12), at.reshape(2, -1)
+        rises = copies * (curve[:, stop] - curve[:, start])
         totals[len(rises)] = totals.get(len(rises), 0) + rises
     means = np.sum([each[rows % len(each)] for each in totals.values()], axis=0)
     by_period = np.add.reduceat(means, cuts.searchsorted([0, *ends[:-1]]), axis=1)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from typing_extensions import override
 
 LOG_REACH = 512.0  # times from e^-512 to e^512 of the typical life stand for 0 to infinity
+_MANY_DRAWS = 100
 MOSTLY_UNSEEN = 0.25  # the share of a plan's risk at unwatched ages that earns a caution
 
 
@@ -233,10 +234,16 @@ class PowerLaw(Hazard):
     log_rate: np.ndarray
 
     def _log_failures(self, times: np.ndarray) -> np.ndarray:
-        return (self.log_rate + np.log(times)[:, None] * self.shape).T  # long rows are quicker
+        return self.log_rate[:, None] + self.shape[:, None] * np.log(times)
 
     def _failures(self, times: np.ndarray) -> np.ndarray:
-        return np.exp(self._log_failures(times))
+        if len(self.shape) < _MANY_DRAWS:
+            return np.exp(self._log_failures(times))
+        from companion.kernels.powers import fill_powers  # late, as it loads Numba
+
+        out = np.empty((len(times), len(self.shape)))
+        fill_powers(np.array(self.log_rate), np.array(self.shape), np.log(times), out)
+        return out.T
 
     def _hazard(self, times: np.ndarray) -> np.ndarray:
         return self._failures(times)

@@ -33,6 +33,12 @@ class Deferred:
         parts = [self.variable[chain, draws[chains == chain]].values for chain in np.unique(chains)]
         return np.concatenate(parts)[..., self.columns]
 
+    def at(self, places: np.ndarray) -> "Deferred":
+        """Keep some of the sections."""
+        if isinstance(self.columns, slice):
+            return Deferred(self.variable[..., places])
+        return Deferred(self.variable, self.columns[places])
+
     def whole(self) -> np.ndarray:
         """Return all the draws."""
         return self.variable.values.reshape(-1, *self.variable.shape[2:])[..., self.columns]
@@ -142,6 +148,16 @@ def thinned(forecast: TrackForecast, draws: int) -> TrackForecast:
     rows = np.unique(np.linspace(0, len(given["initial"]) - 1, draws).astype(int))
     picked: dict = {name: np.ascontiguousarray(given[name][rows], float) for name in DRAWN}
     return replace(forecast, **picked)
+
+
+def narrowed(forecast: TrackForecast, places: np.ndarray) -> TrackForecast:
+    """Pick sections in the same way."""
+    given = {name: vars(forecast)[name] for name in DRAWN}
+    picked: dict = {
+        name: x.at(places) if isinstance(x, Deferred) else x[..., places]
+        for name, x in given.items()
+    }
+    return replace(forecast, sections=forecast.sections.iloc[places], **picked)
 
 
 def marked(forecast: TrackForecast, name: str, labels: Sequence[Hashable]) -> np.ndarray:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from companion.checks import ConvergenceWarning, listed
 from companion.inference.diagnostics import Estimate, batched, estimate
+from companion.inference.draws import as_quantities
 from companion.inference.fit import Fit, draws_of, likelihood_of
 from companion.inference.interface import check_records
 from companion.inference.mixing import relative_efficiency
@@ -127,7 +128,8 @@ def loo(fit: Fit) -> Loo:
 
 def _loo(fit: Fit) -> Loo:
     likelihood = likelihood_of(fit)
-    efficiency = relative_efficiency([draws_of(fit).quantities(name) for name in fit.posterior])
+    parts = (part for name in fit.posterior for part in draws_of(fit).parts(name))
+    efficiency = relative_efficiency(map(as_quantities, parts))
     rows = np.vstack([left_out_densities(block, efficiency) for block in likelihood.left_out()])
     pointwise = pd.DataFrame(rows, likelihood.units.rename("unit"), ["elpd", "pareto_k"])
     return Loo(float(pointwise["elpd"].sum()), _spread_of_sum(pointwise["elpd"]), pointwise)

@@ -7,7 +7,7 @@ number of draws the middle one is left out, which ArviZ still counts when it loc
 Arrays here are quantities × chain × draw. A constant has R-hat 1 and a full sample.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from statistics import NormalDist
@@ -37,13 +37,14 @@ def rough_mixing(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return _r_hat(*moments), _ess(*moments)
 
 
-def relative_efficiency(variables: Sequence[np.ndarray]) -> float:
+def relative_efficiency(variables: Iterable[np.ndarray]) -> float:
     """Return all the quantities' mean ESS per draw, or 1 for one chain, as ArviZ's ``loo`` does."""
-    _, chains, draws = variables[0].shape
-    if chains == 1:
-        return 1.0
-    sizes = [rough_mixing(block)[1] for values in variables for block in _blocks(values)]
-    return float(np.concatenate(sizes).mean() / (chains * draws))
+    shares = []
+    for values in variables:
+        if values.shape[1] == 1:
+            return 1.0
+        shares += [rough_mixing(block)[1] / block[0].size for block in _blocks(values)]
+    return float(np.concatenate(shares).mean())
 
 
 def _blocks(values: np.ndarray) -> list[np.ndarray]:

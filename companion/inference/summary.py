@@ -14,7 +14,6 @@ from companion.inference.mixing import (
     MANY_RATES,
     R_HAT_LIMIT,
     highest,
-    least_mixed,
     mixing,
     rough_mixing,
     unrest,
@@ -23,7 +22,6 @@ from companion.words import number
 
 _MANY = {"unit", "time", "slot"}
 _MOST_CHECKED = 16  # of each variable's elements, the least mixed first
-_MOST_HELD = 10_000_000  # values
 
 
 def summary(draws: Draws, probability: float, full: bool) -> pd.DataFrame:
@@ -73,15 +71,11 @@ def _limit(elements: int, chains: int, draws: int) -> float:
 
 
 def _least_mixed(draws: Draws, name: Hashable) -> tuple[np.ndarray, np.ndarray]:
-    """Return the places and the draws of a variable's worst elements. A vast one is read in parts."""
+    """Return the places and the draws of a variable's least mixed elements."""
     variable = draws.posterior.variables[name]
-    if variable.size <= _MOST_HELD or variable.ndim == 2:
-        picked = least_mixed(values := draws.quantities(name), _MOST_CHECKED)
-        return picked, values[picked]
-    width, scores = max(1, _MOST_HELD * variable.shape[-1] // variable.size), []
-    for first in range(0, variable.shape[-1], width):
-        part = variable[..., first : first + width].values
-        scores.append(unrest(as_quantities(part)).reshape(part.shape[2:]))
+    if (elements := math.prod(variable.shape[2:])) <= _MOST_CHECKED:
+        return np.arange(elements), draws.quantities(name)
+    scores = [unrest(as_quantities(part)).reshape(part.shape[2:]) for part in draws.parts(name)]
     picked = highest(np.concatenate(scores, axis=-1).ravel(), _MOST_CHECKED)
     places = zip(*np.unravel_index(picked, variable.shape[2:]), strict=True)
     return picked, np.array([variable[:, :, *place].values for place in places])

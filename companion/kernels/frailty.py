@@ -104,7 +104,7 @@ def log_density(point: np.ndarray, data: Data, state: State) -> float:
     total = fill_units(point, data, state)
     if data.frailty == NONE:
         shape, log_rate = parameters[0], parameters[-2]
-        total += _sum(partition.events) * log_rate - _sum(spells[LOAD]) * math.exp(log_rate)
+        total += partition.events[0] * log_rate - _sum(spells[LOAD]) * math.exp(log_rate)
         return total + (log_windows(spells, shape, log_rate) if data.has_windows else 0.0)
     count = pool(partition)
     return total + pooled_log_marginal(partition.groups, count, base_distribution(parameters))

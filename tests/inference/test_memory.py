@@ -80,12 +80,13 @@ def test_a_long_line_draws_its_fields_again_to_the_same_values(
     records, model = cp.read_inspections(frame), cp.TrackGeometry(spatial)
     kept = model.fit(records, draws=60, seed=seed)
     monkeypatch.setattr("companion.models.track.sampler._MOST_KEPT", 0)
-    monkeypatch.setattr("companion.inference.summary._MOST_HELD", 2500)
+    monkeypatch.setattr("companion.inference.draws._MOST_HELD", 2500)
     fit = model.fit(records, draws=60, seed=seed)
     assert pickle.loads(pickle.dumps(fit)).posterior.identical(kept.posterior)
     some = {"chain": 2, "draw": [7, 3], "unit": slice(20, 2, -3)}
     assert fit.posterior.isel(some).identical(kept.posterior.isel(some))
     assert cp.dic(fit) == cp.dic(kept)
+    assert cp.loo(fit).elpd == pytest.approx(cp.loo(kept).elpd)
     assert np.array_equal(
         thinned(fit.forecast(), 7).rate, kept.forecast().rate[[0, 39, 79, 119, 159, 199, 239]]
     )
@@ -104,7 +105,7 @@ def test_a_long_line_is_fitted_and_planned_without_holding_its_fields(seed, monk
     costs = {"tamping_cost": 1, "renewal_cost": 60, "unplanned_cost": 3}
     railway = cp.Railway(**costs, annual_tonnage=10, inspections_per_year=1)
     monkeypatch.setattr("companion.models.track.sampler._MOST_KEPT", 0)
-    monkeypatch.setattr("companion.inference.summary._MOST_HELD", 200_000)
+    monkeypatch.setattr("companion.inference.draws._MOST_HELD", 200_000)
 
     def planned():
         fit = cp.TrackGeometry().fit(records, draws=2000, seed=seed)

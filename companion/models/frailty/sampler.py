@@ -20,6 +20,7 @@ from companion.kernels.frailty import (
 )
 from companion.kernels.partition import Partition
 from companion.kernels.priors import FIXED
+from companion.models.frailty import merging
 from companion.models.frailty.concentration import draw_concentration, log_opening
 from companion.models.frailty.problem import Problem
 from companion.models.prior_table import approximate
@@ -30,24 +31,36 @@ _STARTING_GROUPS = 6
 
 def sample(problem: Problem, sampling: Sampling) -> Stored:
     """Return draws of the parameters, the units' log rates, the groups and the concentration."""
-    frailty, priors, units = problem.frailty, problem.priors, len(problem.events)
-    data, spells, events = _laid_out(problem)
-
-    def state(label: np.ndarray) -> State:
-        partition = Partition.of(label, events)
-        return State(np.empty(len(priors)), spells.copy(), partition, np.empty(units))
-
-    label = np.arange(units) if frailty == PER_UNIT else np.zeros(units, np.int64)
-    density = on_rows(log_posterior, data, state(label))
-    approximation = approximate(density, priors, problem.scaling)
+    frailty, priors = problem.frailty, problem.priors
+    data, state, label = _prepared(problem)
+    approximation = approximate(on_rows(log_posterior, data, state(label)), priors, problem.scaling)
     if frailty == PER_GROUP:
         return _in_groups(problem, sampling, data, state, approximation)
-    shapes = {"parameters": priors.shape, "log_rates": (units * (frailty != NONE),)}
+    if frailty == NONE and len(problem.spells) > merging.MANY:
+        is_fixed = priors["family"][0] == FIXED
+        shape = priors["first"][0] if is_fixed else np.exp(approximation.centre[0])
+        problem = merging.merged(problem, shape)
+        data, state, label = _prepared(problem)
+    rates = len(label) * (frailty != NONE)
+    shapes = {"parameters": priors.shape, "log_rates": (rates,)}
     chains = [
         SliceChain(advance, rng, data, state(label), approximation, Kept, shapes)
         for rng in sampling.generators()[:-1]
     ]
-    return run_tuned(chains, sampling, len(problem.spells) + 2 * units * (frailty != NONE))
+    return run_tuned(chains, sampling, len(problem.spells) + 2 * rates)
+
+
+def _prepared(problem: Problem) -> tuple[Data, Callable[[np.ndarray], State], np.ndarray]:
+    """Return the kernel's data, a maker of states from the units' groups, and groups to start in."""
+    data, spells, events = _laid_out(problem)
+    if problem.frailty == NONE:  # so the kernel need not tell the units apart
+        events = events.sum(keepdims=True)
+
+    def state(label: np.ndarray) -> State:
+        partition = Partition.of(label, events)
+        return State(np.empty(len(problem.priors)), spells.copy(), partition, np.empty(len(events)))
+
+    return data, state, np.arange(len(events)) * (problem.frailty == PER_UNIT)
 
 
 def _in_groups(

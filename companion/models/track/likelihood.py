@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
-from companion.forecasts.track import DRAWN, TrackForecast, marked
-from companion.inference.likelihood import BLOCK_CELLS, mean_of, no_evidence, total
+from companion.forecasts.track import DRAWN, TrackForecast, marked, narrowed
+from companion.inference.likelihood import BLOCK_CELLS, no_evidence, total
 from companion.records.inspections import Inspections
 
 _RUN = ["state", "section", "tampings"]
@@ -36,7 +37,9 @@ class TrackLikelihood:
 
     def at_mean(self, rows: np.ndarray) -> float:
         """Return the log likelihood at the mean fields, disturbances and noise."""
-        means: dict = {x: mean_of(getattr(self.draws, x), rows) for x in DRAWN}
+        runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
+        sums = [(self._summed_up_to(run[0]), self._summed_up_to(run[-1] + 1)) for run in runs]
+        means: dict = {x: sum(b[x] - a[x] for a, b in sums)[None] / len(rows) for x in DRAWN}
         return float(replace(self, draws=replace(self.draws, **means)).of_draws()[0])
 
     def left_out(self) -> Iterator[np.ndarray]:
@@ -65,6 +68,20 @@ class TrackLikelihood:
 
         return total(map(of_runs, self._parts(runs)))
 
+    def _summed_up_to(self, draw: int) -> dict[str, np.ndarray]:
+        """Add up the draws before one. The sums are kept, as a long line's are slow to fetch."""
+        sums, given = self._sums, vars(self.draws)
+        start = max(each for each in sums if each <= draw)
+        found, height = dict(sums[start]), max(1, BLOCK_CELLS // len(self.draws.sections))
+        for first, name in product(range(start, draw, height), DRAWN):
+            rows = np.arange(first, min(first + height, draw))
+            found[name] = found[name] + given[name][rows].sum(axis=0, dtype=float)
+        return sums.setdefault(draw, found)
+
+    @cached_property
+    def _sums(self) -> dict[int, dict[str, np.ndarray]]:
+        return {0: dict.fromkeys(DRAWN, np.zeros(1))}
+
     @cached_property
     def _own_runs(self) -> pd.DataFrame:
         return _runs(self._rows(self.records))
@@ -75,15 +92,16 @@ class TrackLikelihood:
         return pd.DataFrame({"state": records.renewed.astype(int), "section": section, **columns})
 
     def _parts(self, rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
-        height = max(1, BLOCK_CELLS // len(self.draws.initial))
+        height = max(1, BLOCK_CELLS // len(vars(self.draws)["initial"]))
         return (rows[top : top + height] for top in range(0, len(rows), height))
 
     def _misses(self, rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return draws × rows of the expected less the observed value, the rate and the noise."""
-        draws, (state, section, tampings, tonnage, value) = (
-            self.draws,
-            (rows[name].to_numpy() for name in (*_RUN, "tonnage", "value")),
+        places, section = np.unique(rows["section"], return_inverse=True)
+        state, tampings, tonnage, value = (
+            rows[name].to_numpy() for name in ("state", "tampings", "tonnage", "value")
         )
+        draws = narrowed(self.draws, places)
         rate = draws.rate[:, state, section]
         miss = np.exp(np.log1p(draws.disturbance[:, section]) * tampings)
         miss *= draws.initial[:, state, section]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from companion.checks import DataError
-from companion.records.reading.codes import words_of
+from companion.records.reading.codes import word
 from companion.records.reading.dates import is_date
 from companion.records.reading.numerals import read_numbers
 from companion.records.reading.signs import warn_of_nines
@@ -31,8 +31,7 @@ def read_bounded_ages(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Also return each age's side: 1 for ">2070" or "2070+", -1 for "<2070", and otherwise 0."""
     cells = table.cells(column)
-    texts = [x for x in cells.unique() if isinstance(x, str)] if cells.dtype.kind == "O" else []
-    found = {x: bound for x in texts if (bound := _BOUND.fullmatch(x.strip()))}
+    found = {x: bound for x in _texts(cells) if (bound := _BOUND.fullmatch(x.strip()))}
     if not found:
         return _ages(table, column, cells, empty), np.zeros(len(table))
     sides = {x: -1 if x.strip()[0] in "<≤" else 1 for x in found}
@@ -42,14 +41,25 @@ def read_bounded_ages(
     return _ages(table, column, ages, empty), cells.astype(object).map(sides).fillna(0).to_numpy()
 
 
+def _is_bare(text: str) -> bool:
+    """Tell the usual cell quickly: it has only digits and a decimal point."""
+    return text.replace(".", "", 1).isdecimal()
+
+
+def _texts(cells: pd.Series) -> list[str]:
+    """List the distinct cells of text that may say more than a number."""
+    distinct = cells.unique() if cells.dtype.kind == "O" else []
+    return [x for x in distinct if isinstance(x, str) and not _is_bare(x)]
+
+
 def _ages(table: Table, column: str, cells: pd.Series, empty: float | None) -> np.ndarray:
     if cells.dtype.kind in "OmM":
         cells = _without_unit(table, column, cells.astype(object))
     # Messages quote the frame's own cells, while the numbers come from these.
     stripped = replace(table, used=table.used | {table.find(column): cells})
     problem = "this says that units still work, and is no age. Mark each in a column of events."
-    if cells.dtype.kind == "O":
-        table.ask(words_of(cells).isin({x for x in WORKING if len(x) > 1}), column, problem)
+    if working := [x for x in _texts(cells) if len(word(x)) > 1 and word(x) in WORKING]:
+        table.ask(cells.isin(working), column, problem)
     values = read_numbers(stripped, column, empty=empty)
     warn_of_nines(table, column, values)
     table.refuse(values < 0, column, "a time cannot be negative. Give the age since new.")
@@ -87,7 +97,7 @@ def _split(cell: object, clock_in_days: bool) -> tuple[object, str]:
     """Return a cell's number, and its unit or nothing."""
     if isinstance(cell, timedelta):
         return cell / timedelta(days=1), "day"
-    if not isinstance(cell, str) or cell.isdecimal():
+    if not isinstance(cell, str) or _is_bare(cell):
         return cell, ""
     if clock := _CLOCK.fullmatch(cell.strip()):
         hours = sum(float(x) * each for x, each in zip(clock.groups("0"), _HOURS, strict=True))

@@ -54,8 +54,10 @@ def _separator(opening: str, names: Collection[str]) -> str:
         rows: dict[int, list[str]] = {}
         with suppress(csv.Error):
             for line, cells in _records(opening, separator, strict=False):
-                if any(cells) and len(rows) < OPENING_ROWS:
+                if any(cells):
                     rows[line] = cells[: limits.MAX_COLUMNS]
+                if len(rows) == OPENING_ROWS:
+                    break
         if not rows:
             return 0, 0, 0
         header = rows[find_header(rows, names)]
