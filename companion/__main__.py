@@ -1,6 +1,6 @@
 """``python -m companion`` is the ``companion`` command."""
 
-from companion.command.main import main
+from companion.command.main import console
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(console())

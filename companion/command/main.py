@@ -1,6 +1,7 @@
 """Parse the command line, and turn every failure into one message."""
 
 import argparse
+import gc
 import io
 import os
 import signal
@@ -57,6 +58,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for number, handler in before.items():
             signal.signal(number, handler)
     return 0
+
+
+def console() -> int:
+    """Run it as a program of its own, which lives too briefly to need its garbage collected."""
+    gc.set_threshold(100_000)
+    status = main()
+    gc.freeze()  # or leaving would take a fifth of a second
+    return status
 
 
 def _fail(message: str, status: int) -> int:

@@ -29,9 +29,12 @@ RESULTS_FORMAT = 1
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "xarray", "arviz-stats", "formulaic")
 _KERNEL = "companion-run"
-_OPENING = """
-import gc
+_LAUNCH = """
+import gc, runpy
 gc.set_threshold(100_000)  # imports make many objects, and little rubbish
+runpy.run_module("ipykernel_launcher", run_name="__main__")
+"""
+_OPENING = """
 from companion.command.messages import in_flags
 from companion.report.results import hand_over, hand_over_fleet, word_warnings
 word_warnings(lambda text: in_flags(text).replace({!r}, ""))
@@ -121,9 +124,9 @@ def _execute(
 def _own_kernel(folder: Path) -> Iterator[None]:
     """Make the kernel this very Python, whatever else the user has named "python3"."""
     (spec := folder / "kernels" / _KERNEL).mkdir(parents=True)
-    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    command = [sys.executable, "-c", _LAUNCH, "-f", "{connection_file}"]
     about = {
-        "argv": [*command, "--log-level=CRITICAL"],
+        "argv": [*command, "--log-level=CRITICAL", "--HistoryManager.enabled=False"],
         "display_name": _KERNEL,
         "language": "python",
     }

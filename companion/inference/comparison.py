@@ -15,6 +15,7 @@ from companion.inference.interface import check_records
 from companion.inference.mixing import relative_efficiency
 from companion.inference.smoothing import left_out_densities
 from companion.records.base import Records, same_rows
+from companion.records.inspections import Inspections
 
 PARETO_LIMIT = 0.7
 
@@ -132,6 +133,8 @@ def _loo(fit: Fit) -> Loo:
     efficiency = relative_efficiency(map(as_quantities, parts))
     rows = np.vstack([left_out_densities(block, efficiency) for block in likelihood.left_out()])
     pointwise = pd.DataFrame(rows, likelihood.units.rename("unit"), ["elpd", "pareto_k"])
+    if isinstance(fit.records, Inspections):
+        pointwise = pointwise.sort_index()
     return Loo(float(pointwise["elpd"].sum()), _spread_of_sum(pointwise["elpd"]), pointwise)
 
 

@@ -1,4 +1,4 @@
-"""Power laws at many ages, which every plan for a Weibull asks for, three times as fast as NumPy."""
+"""Power laws at many ages, which plans ask for, three times as fast as NumPy gives them."""
 
 import numpy as np
 

@@ -11,6 +11,8 @@ os.environ.setdefault("NUMBA_NUM_THREADS", str(CORES))
 if hasattr(os, "sched_setaffinity"):
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:CORES])
 
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each import would compile anew
+
 # For the parts that count processor time. A library's idle threads would spin, and be counted.
 ONE_THREAD = dict.fromkeys(["NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
 PROCESSOR_TIME = "processor seconds, on one thread"

@@ -61,7 +61,10 @@ def growth() -> pd.DataFrame:
 def waiting() -> pd.DataFrame:
     """Tabulate the seconds to a first result."""
     names = {"title": "Work", "first_seconds": "new install", "later_seconds": "later"}
-    return rows("waiting")[list(names)].rename(columns=names)
+    runs = rows("waiting")
+    shares = (runs["first_seconds"] / runs["released_seconds"]).map("{:.2f}".format)
+    table = runs[list(names)].rename(columns=names)
+    return table.assign(**{"new install, over the first release's": shares})
 
 
 def reports() -> pd.DataFrame:

@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from studies.benchmarks import ONE_THREAD, PROCESSOR_TIME, ROOT
+from studies.benchmarks.release import released
 from studies.benchmarks.results import store
 
 _REPEATS = 3
@@ -57,24 +58,29 @@ def children_seconds() -> float:
     return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
 
-def seconds(code: str, cache: str) -> float:
+def seconds(code: str, cache: str, folder: str = str(ROOT)) -> float:
     """Time a whole process, from its start to its exit."""
     command = [sys.executable, "-c", f"import companion as cp\n{code}"]
     environment = os.environ | ONE_THREAD | {"NUMBA_CACHE_DIR": cache, "TQDM_DISABLE": "1"}
     began = children_seconds()
-    subprocess.run(command, check=True, cwd=ROOT, env=environment)
+    subprocess.run(command, check=True, cwd=folder, env=environment)
     return children_seconds() - began
 
 
-def measure(name: str) -> dict:
+def measure(name: str, release: str) -> dict:
     """Give each case a cache of its own, so that none gains from another's compilation."""
     title, code = WORK[name]
-    with TemporaryDirectory() as cache:
-        first = seconds(code, cache)
-        later = statistics.median(seconds(code, cache) for _ in range(_REPEATS))
-    print(f"{title}: {first:.1f} s at first, {later:.2f} s later", flush=True)
+    runs = []
+    for _ in range(_REPEATS):
+        with TemporaryDirectory() as old, TemporaryDirectory() as cache:
+            runs.append([seconds(code, old, release), seconds(code, cache), seconds(code, cache)])
+    before, first, later = map(statistics.median, zip(*runs, strict=True))
+    print(
+        f"{title}: {first:.1f} s at first ({before:.1f} as released), then {later:.2f}", flush=True
+    )
     about = {"case": name, "title": title, "simulated": "_simulated" in code}
     return about | {
+        "released_seconds": before,
         "first_seconds": first,
         "later_seconds": later,
         "compile_seconds": first - later,
@@ -82,6 +88,7 @@ def measure(name: str) -> dict:
 
 
 if __name__ == "__main__":
-    rows = [measure(name) for name in sys.argv[1:] or WORK]
+    with released() as folder:
+        rows = [measure(name, folder) for name in sys.argv[1:] or WORK]
     if not sys.argv[1:]:
         store("waiting", pd.DataFrame(rows), clock=PROCESSOR_TIME)

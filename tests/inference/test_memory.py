@@ -79,6 +79,7 @@ def test_a_long_line_draws_its_fields_again_to_the_same_values(
     frame = simulate_track(3, sections=8).astype({"renewed": bool}).query(seen)
     records, model = cp.read_inspections(frame), cp.TrackGeometry(spatial)
     kept = model.fit(records, draws=60, seed=seed)
+    by_row = cp.loo(kept).pointwise
     monkeypatch.setattr("companion.models.track.sampler._MOST_KEPT", 0)
     monkeypatch.setattr("companion.inference.draws._MOST_HELD", 2500)
     fit = model.fit(records, draws=60, seed=seed)
@@ -86,7 +87,7 @@ def test_a_long_line_draws_its_fields_again_to_the_same_values(
     some = {"chain": 2, "draw": [7, 3], "unit": slice(20, 2, -3)}
     assert fit.posterior.isel(some).identical(kept.posterior.isel(some))
     assert cp.dic(fit) == cp.dic(kept)
-    assert cp.loo(fit).elpd == pytest.approx(cp.loo(kept).elpd)
+    pd.testing.assert_frame_equal(cp.loo(fit).pointwise, by_row, check_index_type=False)
     assert np.array_equal(
         thinned(fit.forecast(), 7).rate, kept.forecast().rate[[0, 39, 79, 119, 159, 199, 239]]
     )

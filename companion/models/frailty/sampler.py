@@ -51,7 +51,7 @@ def sample(problem: Problem, sampling: Sampling) -> Stored:
 
 
 def _prepared(problem: Problem) -> tuple[Data, Callable[[np.ndarray], State], np.ndarray]:
-    """Return the kernel's data, a maker of states from the units' groups, and groups to start in."""
+    """Return the kernel's data, a maker of states from the units' groups, and the first groups."""
     data, spells, events = _laid_out(problem)
     if problem.frailty == NONE:  # so the kernel need not tell the units apart
         events = events.sum(keepdims=True)

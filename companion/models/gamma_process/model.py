@@ -233,8 +233,8 @@ def _failures(rows: np.ndarray, cells: int) -> Failures:
     spanning, fixed = rows[spans], rows[~spans]
     if (total := spanning["count"].sum()) > _MOST_FAILURES:
         raise ValueError(
-            f"A GammaProcess places each failure in overlapping intervals, and {total:,.0f} is over "
-            f"its limit of {_MOST_FAILURES:,}. Use PowerLawProcess, or common inspection ages."
+            f"A GammaProcess places each failure in overlapping intervals, and {total:,.0f} is "
+            f"over its limit of {_MOST_FAILURES:,}. Use PowerLawProcess, or common inspection ages."
         )
     low, high = (
         np.repeat(spanning[x], spanning["count"].astype(int)) for x in ("earliest", "last")

@@ -10,6 +10,7 @@ import pandas as pd
 
 from companion.forecasts.track import DRAWN, TrackForecast, marked, narrowed
 from companion.inference.likelihood import BLOCK_CELLS, no_evidence, total
+from companion.models.track.sampler import is_long
 from companion.records.inspections import Inspections
 
 _RUN = ["state", "section", "tampings"]
@@ -28,8 +29,11 @@ class TrackLikelihood:
 
     @property
     def units(self) -> pd.Index:
-        """The rows' numbers."""
-        return pd.RangeIndex(1, len(self.records) + 1)
+        """The rows' numbers. A long line's go by section, so that each is drawn again only once."""
+        rows = pd.RangeIndex(1, len(self.records) + 1)
+        if not is_long(len(self.draws.sections), self._size):
+            return rows
+        return rows[self._rows(self.records)["section"].argsort(kind="stable")]
 
     def of_draws(self) -> np.ndarray:
         """Return the log likelihood of all the records under each draw."""
@@ -44,7 +48,7 @@ class TrackLikelihood:
 
     def left_out(self) -> Iterator[np.ndarray]:
         """Yield each inspection's log likelihood."""
-        for part in self._parts(self._rows(self.records)):
+        for part in self._parts(self._rows(self.records).iloc[self.units - 1]):
             miss, _, sd = self._misses(part)
             yield -0.5 * (miss / sd) ** 2 - np.log(sd) - _LOG_NORM
 
@@ -78,6 +82,10 @@ class TrackLikelihood:
             found[name] = found[name] + given[name][rows].sum(axis=0, dtype=float)
         return sums.setdefault(draw, found)
 
+    @property
+    def _size(self) -> int:
+        return len(vars(self.draws)["initial"])
+
     @cached_property
     def _sums(self) -> dict[int, dict[str, np.ndarray]]:
         return {0: dict.fromkeys(DRAWN, np.zeros(1))}
@@ -92,7 +100,7 @@ class TrackLikelihood:
         return pd.DataFrame({"state": records.renewed.astype(int), "section": section, **columns})
 
     def _parts(self, rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
-        height = max(1, BLOCK_CELLS // len(vars(self.draws)["initial"]))
+        height = max(1, BLOCK_CELLS // self._size)
         return (rows[top : top + height] for top in range(0, len(rows), height))
 
     def _misses(self, rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

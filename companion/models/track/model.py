@@ -62,7 +62,8 @@ class TrackGeometry(Model[Inspections, TrackForecast]):
     all sections or of one ``unit``.
 
     If ``initial`` and ``rate`` would take over 200 MB, any part that is asked for is drawn again,
-    to the same values. ``fit.posterior.load()`` keeps them all in memory instead.
+    to the same values, unless a segment has over 2,000 sections. ``fit.posterior.load()`` keeps
+    them all in memory instead.
 
     A segment that was never seen renewed (or old) borrows that state from the other segments. If
     none was, the state is taken to be like the other one. The forecast's notes say so.

@@ -4,7 +4,7 @@ Given a draw's levels, its fields follow from the random numbers alone. So it is
 where the chain's stream stood. xarray treats the result as it does an array in a file.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from xarray.backends import BackendArray
@@ -13,24 +13,45 @@ from xarray.core import indexing
 from companion.inference.chains import Stored
 from companion.kernels.track import Data, State, redraw
 
+_RECENT = 4  # blocks: both states of two neighbouring segments
 
-def redrawn(data: Data, segments: np.ndarray, kept: Stored, kind: int) -> object:
-    """Return chain × draw × state × section of the initial quality (kind 0) or the rate (1)."""
-    field = _Field(data, segments, kept["levels"], kept["streams"], kept["means"][:, :, kind], kind)
-    return indexing.LazilyIndexedArray(field)
+
+def redrawn(data: Data, segments: np.ndarray, kept: Stored) -> list:
+    """Return chain × draw × state × section of the initial quality, and of the rate."""
+    blocks = _Blocks(data, kept["levels"], kept["streams"])
+    fields = (_Field(blocks, segments, kept["means"][:, :, kind], kind) for kind in (0, 1))
+    return [indexing.LazilyIndexedArray(each) for each in fields]
+
+
+@dataclass(eq=False)
+class _Blocks:
+    data: Data
+    levels: np.ndarray
+    streams: np.ndarray
+    recent: list[tuple[tuple, np.ndarray]] = field(default_factory=list)
+
+    def drawn(self, place: int, chains: np.ndarray, draws: np.ndarray) -> np.ndarray:
+        """Return those draws × the rows of one block."""
+        key = place, chains.tobytes(), draws.tobytes()
+        if (found := dict(self.recent).get(key)) is None:
+            block, at = self.data.arrays.blocks[place], np.ix_(chains, draws)
+            levels = self.levels[at].reshape(-1, self.levels.shape[2])
+            found = np.empty((len(levels), block["stop"] - block["start"]), np.float32)
+            room = State.of(self.data.arrays, np.empty(levels.shape[1]))
+            redraw(self.data, room, place, levels, self.streams[at].flatten(), found)
+            self.recent = [(key, found), *self.recent][:_RECENT]
+        return found
 
 
 @dataclass(eq=False)
 class _Field(BackendArray):
-    data: Data
+    blocks: _Blocks
     segments: np.ndarray  # of the sections
-    levels: np.ndarray
-    streams: np.ndarray
     means: np.ndarray  # which a segment has throughout, in a state that it was never seen in
     kind: int
 
     def __post_init__(self) -> None:
-        self.shape, self.dtype = (*self.streams.shape, 2, len(self.segments)), np.dtype(np.float32)
+        self.shape, self.dtype = (*self.means.shape[:3], len(self.segments)), np.dtype(np.float32)
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> np.ndarray:
         support = indexing.IndexingSupport.OUTER
@@ -40,19 +61,16 @@ class _Field(BackendArray):
         """Each of the four is a number, a slice or an array."""
         picked = [np.arange(size)[each] for size, each in zip(self.shape, key, strict=True)]
         chains, draws, states, sections = map(np.atleast_1d, picked)
-        at, (blocks, rows, *_) = np.ix_(chains, draws), self.data.arrays
-        levels = self.levels[at].reshape(-1, self.levels.shape[2])
-        room = State.of(self.data.arrays, np.empty(levels.shape[1]))
-        out = np.empty((len(levels), len(states), len(sections)), self.dtype)
+        (blocks, rows, *_), segments = self.blocks.data.arrays, self.segments[sections]
+        out = np.empty((len(chains) * len(draws), len(states), len(sections)), self.dtype)
         for column, asked in enumerate(states):
             state = asked if asked in blocks["state"] else 1 - asked
-            for segment in np.unique(self.segments[sections]):
-                own = np.flatnonzero(self.segments[sections] == segment)
-                if (place := self.data.places[state, segment]) < 0:
-                    out[:, column, own] = self.means[*at, state, segment].reshape(-1, 1)
-                    continue
-                start, stop = blocks["start"][place], blocks["stop"][place]
-                found = np.empty((len(levels), stop - start), self.dtype)
-                redraw(self.data, room, place, levels, self.streams[at].flatten(), found)
-                out[:, column, own] = found[:, rows[state, sections[own]] - start + self.kind]
+            for segment in np.unique(segments):
+                own = np.flatnonzero(segments == segment)
+                if (place := self.blocks.data.places[state, segment]) < 0:
+                    found = self.means[*np.ix_(chains, draws), state, segment].reshape(-1, 1)
+                else:
+                    within = rows[state, sections[own]] - blocks["start"][place] + self.kind
+                    found = self.blocks.drawn(place, chains, draws)[:, within]
+                out[:, column, own] = found
         return out.reshape([len(each) for each in picked if np.ndim(each)])

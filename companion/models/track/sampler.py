@@ -24,6 +24,7 @@ from companion.models.track.layout import Layout
 _WARM_UP = (50, 50, 150)
 _WATCHED = 12
 _MOST_KEPT = 12_000_000  # draws × sections, whose fields take 200 MB
+_LONGEST_REDRAWN = 2000  # sections in a segment, all of which are drawn to give any one
 
 
 @dataclass(eq=False)
@@ -45,6 +46,11 @@ class _Chain:
 
     def advance(self, sweeps: Sweeps, kept: Stored) -> None:
         advance(self.stream, self.data, self.state, sweeps, Kept(**kept))
+
+
+def is_long(sections: int, draws: int) -> bool:
+    """Say whether a line's fields are too many to keep."""
+    return sections * draws > _MOST_KEPT
 
 
 def sample(
@@ -71,14 +77,15 @@ def sample(
     places[blocks["state"], blocks["segment"]] = np.arange(len(blocks))
     data, chains = Data(layout.arrays, priors, guides, places), []
     sections = len(layout.sections)
-    is_long = sections * sampling.draws * sampling.chains > _MOST_KEPT
+    keeps = not is_long(sections, sampling.draws * sampling.chains)
+    keeps |= bool(blocks["nodes"].max() > _LONGEST_REDRAWN)
     for rng in generators:
         variances = np.where(fixed, priors["first"], typical * rng.lognormal(size=count))
         variances[:4] = np.where(fixed[:4] | (steps[:4] > 0), variances[:4], typical[:4])  # unused
         # Many disturbances that all began at 0 would pin their variance there, and so themselves.
         starts = (disturbance or 0.0) + steps[count:] * rng.standard_normal(len(segments))
         state = State.of(layout.arrays, np.append(variances, starts))
-        chains.append(_Chain(new_stream(rng), data, state, len(segments), sections * (not is_long)))
+        chains.append(_Chain(new_stream(rng), data, state, len(segments), sections * keeps))
 
     def unbounded(kept: Stored) -> np.ndarray:
         levels = np.moveaxis(kept["levels"], 2, 0)
@@ -104,10 +111,10 @@ def sample(
         levels[..., count + np.flatnonzero(~tamped)] = unseen.clip(min=-0.99)
     _borrow(afterwards, kept, layout)
     fields = list(np.moveaxis(kept["fields"], 2, 0))
-    if is_long:
+    if not keeps:
         from companion.models.track.redrawn import redrawn  # late, as it loads xarray
 
-        fields = [redrawn(data, layout.sections["segment"].to_numpy(), kept, x) for x in (0, 1)]
+        fields = redrawn(data, layout.sections["segment"].to_numpy(), kept)
     return kept["levels"], kept["means"], fields
 
 

@@ -28,7 +28,6 @@ def run(python: str, library: str, path: Path) -> dict:
     """Return what the worker found."""
     command = [python, "-m", "studies.benchmarks.best_fit.worker", library, str(path)]
     environment = os.environ | ONE_THREAD | {"MPLBACKEND": "agg", "TQDM_DISABLE": "1"}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or each import would compile anew
     return json.loads(subprocess.check_output(command, cwd=ROOT, env=environment))
 
 

@@ -20,7 +20,7 @@ def peak_gigabytes() -> float:
 
 def study(case: Case, size: int) -> dict:
     """Fit, decide and score. Each stage's memory is the peak up to its end."""
-    records, draws, row = case.records(size), case.draws, {}
+    records, row = case.records(size), {}
 
     def timed(stage: str, work: Callable[[], Any]) -> Any:
         began = time.process_time()
@@ -28,7 +28,7 @@ def study(case: Case, size: int) -> dict:
         row[f"{stage}_seconds"], row[f"{stage}_gb"] = time.process_time() - began, peak_gigabytes()
         return result
 
-    fit = timed("fit", lambda: case.model.fit(records, draws=draws, seed=1, progress=False))
+    fit = timed("fit", lambda: case.model.fit(records, seed=1, progress=False))
     plan = timed("decision", lambda: case.decide(fit))
     timed("loo", lambda: cp.loo(fit))
     timed("dic", lambda: cp.dic(fit))
@@ -36,7 +36,6 @@ def study(case: Case, size: int) -> dict:
         "size": size,
         "units": len(records.units),
         "rows": len(records),
-        "draws": draws,
         "futures": FUTURES if isinstance(plan, cp.AlertPlan) else None,
         "converged": fit.converged,
         "seconds": sum(value for name, value in row.items() if name.endswith("seconds")),
