@@ -75,9 +75,7 @@ def measure(name: str, release: str) -> dict:
         with TemporaryDirectory() as old, TemporaryDirectory() as cache:
             runs.append([seconds(code, old, release), seconds(code, cache), seconds(code, cache)])
     before, first, later = map(statistics.median, zip(*runs, strict=True))
-    print(
-        f"{title}: {first:.1f} s at first ({before:.1f} as released), then {later:.2f}", flush=True
-    )
+    print(f"{title}: {first:.1f} s ({before:.1f} as released), then {later:.2f} s", flush=True)
     about = {"case": name, "title": title, "simulated": "_simulated" in code}
     return about | {
         "released_seconds": before,

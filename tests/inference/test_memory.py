@@ -102,7 +102,7 @@ def test_a_long_line_draws_its_fields_again_to_the_same_values(
 
 
 def test_a_long_line_is_fitted_and_planned_without_holding_its_fields(seed, monkeypatch):
-    records = cp.read_inspections(simulate_track(4, sections=74))
+    records = cp.read_inspections(simulate_track(12, sections=30))
     costs = {"tamping_cost": 1, "renewal_cost": 60, "unplanned_cost": 3}
     railway = cp.Railway(**costs, annual_tonnage=10, inspections_per_year=1)
     monkeypatch.setattr("companion.models.track.sampler._MOST_KEPT", 0)

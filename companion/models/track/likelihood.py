@@ -43,7 +43,9 @@ class TrackLikelihood:
         """Return the log likelihood at the mean fields, disturbances and noise."""
         runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
         sums = [(self._summed_up_to(run[0]), self._summed_up_to(run[-1] + 1)) for run in runs]
-        means: dict = {x: sum(b[x] - a[x] for a, b in sums)[None] / len(rows) for x in DRAWN}
+        means: dict = {
+            x: np.sum([b[x] - a[x] for a, b in sums], 0)[None] / len(rows) for x in DRAWN
+        }
         return float(replace(self, draws=replace(self.draws, **means)).of_draws()[0])
 
     def left_out(self) -> Iterator[np.ndarray]:

@@ -17,7 +17,7 @@ _SHORT, _LONG = 1000, 10_000
 OURS = {name: [Setting(_SHORT, 5)] for name in CASES}
 NUTPIE = {
     "dirichlet": [Setting(4000, 1, 400)],
-    "gamma_process": [Setting(2000, 1, 400)],
+    "gamma_process": [Setting(2000, 3, 400)],
     "track": [Setting(4000, 1, 400)],
 }
 JAGS = {
@@ -26,8 +26,8 @@ JAGS = {
     "track": [Setting(1000, 1, 1000, thin=6)],
 }
 for _fast in ("weibull", "monotone"):
-    OURS[_fast] = [Setting(_SHORT, 5), Setting(_LONG, 5)]
-    NUTPIE[_fast] = [Setting(_SHORT, 5, 400), Setting(_LONG, 3, 400)]
+    OURS[_fast] = [Setting(_SHORT, 20), Setting(_LONG, 5)]
+    NUTPIE[_fast] = [Setting(_SHORT, 15, 400), Setting(_LONG, 3, 400)]
     JAGS[_fast] = [Setting(_SHORT, 3, 200), Setting(_LONG, 2, 200)]
 
 
