@@ -21,6 +21,7 @@ KINDS = {
 }
 KINDS["all"] = list(itertools.chain(*KINDS.values()))
 PRIORS = [cp.Gamma(0.8, 3), cp.Gamma(0.05, 1), cp.Gamma(0.3, 2), cp.Gamma(1.5, 5)]
+LIKE_PRIORS = [cp.Gamma(0.3, rate) for rate in (3, 1, 2, 5)]  # whose offers may be swapped
 SIZE = 400_000
 
 
@@ -68,17 +69,20 @@ def assert_matches(draws, values, weights):
     )
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    ("kind", "priors"),
+    [*((kind, PRIORS) for kind in KINDS), ("exact", LIKE_PRIORS), ("all", LIKE_PRIORS)],
+)
 @pytest.mark.parametrize("trend", ["increasing", "decreasing", "bathtub"])
-def test_matches_importance_sampling(trend, kind, seed):
+def test_matches_importance_sampling(trend, kind, priors, seed):
     rng = np.random.default_rng(seed)
-    deltas = np.column_stack([rng.gamma(p.shape, 1 / p.rate, SIZE) for p in PRIORS])
+    deltas = np.column_stack([rng.gamma(p.shape, 1 / p.rate, SIZE) for p in priors])
     (hazards, lowest), effect = (
         hazards_of(trend, deltas, rng),
         rng.normal(0, 0.5, SIZE) * (kind == "all"),
     )
     weights = likelihood(KINDS[kind], hazards, effect)
-    model = cp.MonotoneHazard(trend, grid=ENDS, increments=PRIORS, effects=cp.Normal(0, 0.5))
+    model = cp.MonotoneHazard(trend, grid=ENDS, increments=priors, effects=cp.Normal(0, 0.5))
     fit = model.fit(read(KINDS[kind], ["z"] * (kind == "all")), draws=3000, seed=seed)
     for cell, power in itertools.product(range(4), (1, 0.5)):
         assert_matches(
