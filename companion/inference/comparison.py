@@ -129,8 +129,8 @@ def loo(fit: Fit) -> Loo:
 
 def _loo(fit: Fit) -> Loo:
     likelihood = likelihood_of(fit)
-    parts = (part for name in fit.posterior for part in draws_of(fit).parts(name))
-    efficiency = relative_efficiency(map(as_quantities, parts))
+    parts = draws_of(fit).parts(fit.posterior)
+    efficiency = relative_efficiency(as_quantities(part) for _, part in parts)
     rows = np.vstack([left_out_densities(block, efficiency) for block in likelihood.left_out()])
     pointwise = pd.DataFrame(rows, likelihood.units.rename("unit"), ["elpd", "pareto_k"])
     if isinstance(fit.records, Inspections):

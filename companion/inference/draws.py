@@ -1,8 +1,8 @@
 """A posterior as plain arrays, for the package's own layers."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import product
+from itertools import product, zip_longest
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 Variables = dict[str, tuple[tuple[str, ...], np.ndarray]]  # further dimensions, and the values
 
-_MOST_HELD = 10_000_000  # values
+_MOST_HELD = 2_000_000  # values
 # For people. A name that is not here only loses its underscores.
 _NAMES = {"effects": "effect", "initial": "initial quality", "groups": "number of groups"}
 _NAMES |= {"initial_mean": "mean initial quality", "rate_mean": "mean rate"}
@@ -59,15 +59,22 @@ class Draws:
         """Return a variable as quantities × chain × draw."""
         return as_quantities(self.posterior.variables[name].values)
 
-    def parts(self, name: Hashable) -> Iterator[np.ndarray]:
-        """Yield a variable whole or, if it is vast, in pieces along its last dimension."""
+    def parts(self, names: Iterable[Hashable]) -> Iterator[tuple[Hashable, np.ndarray]]:
+        """Yield each variable whole or, if it is vast, in pieces along its last dimension.
+
+        They take turns, since those that are drawn again on demand are drawn together.
+        """
+        for turn in zip_longest(*map(self._pieces, names)):
+            yield from filter(None, turn)
+
+    def _pieces(self, name: Hashable) -> Iterator[tuple[Hashable, np.ndarray]]:
         variable = self.posterior.variables[name]
         if variable.size <= _MOST_HELD or variable.ndim == 2:
-            yield variable.values
+            yield name, variable.values
             return
         width = max(1, _MOST_HELD * variable.shape[-1] // variable.size)
         for first in range(0, variable.shape[-1], width):
-            yield variable[..., first : first + width].values
+            yield name, variable[..., first : first + width].values
 
     def keys(self, name: Hashable) -> list[str]:
         """Name those quantities for a program, as in ``effects[speed]``."""

@@ -1,7 +1,7 @@
 """A posterior in a table, and whether its draws can be trusted."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -70,15 +70,20 @@ def _limit(elements: int, chains: int, draws: int) -> float:
     return max(R_HAT_LIMIT, 1 + (chdtri(freedom, 1e-3 / elements) / freedom - 1) / draws)
 
 
-def _least_mixed(draws: Draws, name: Hashable) -> tuple[np.ndarray, np.ndarray]:
-    """Return the places and the draws of a variable's least mixed elements."""
-    variable = draws.posterior.variables[name]
-    if (elements := math.prod(variable.shape[2:])) <= _MOST_CHECKED:
-        return np.arange(elements), draws.quantities(name)
-    scores = [unrest(as_quantities(part)).reshape(part.shape[2:]) for part in draws.parts(name)]
-    picked = highest(np.concatenate(scores, axis=-1).ravel(), _MOST_CHECKED)
-    places = zip(*np.unravel_index(picked, variable.shape[2:]), strict=True)
-    return picked, np.array([variable[:, :, *place].values for place in places])
+def _least_mixed(draws: Draws) -> Iterator[tuple[Hashable, np.ndarray, np.ndarray]]:
+    """Yield each variable's name, and the places and the draws of its least mixed elements."""
+    shapes = {name: draws.posterior.variables[name].shape[2:] for name in draws.posterior}
+    scores: dict = {name: [] for name in shapes if math.prod(shapes[name]) > _MOST_CHECKED}
+    for name, part in draws.parts(scores):
+        scores[name].append(unrest(as_quantities(part)).reshape(part.shape[2:]))
+    for name, shape in shapes.items():
+        if name in scores:
+            picked = highest(np.concatenate(scores[name], axis=-1).ravel(), _MOST_CHECKED)
+            places = zip(*np.unravel_index(picked, shape), strict=True)
+            variable = draws.posterior.variables[name]
+            yield name, picked, np.array([variable[:, :, *place].values for place in places])
+        else:
+            yield name, np.arange(math.prod(shape)), draws.quantities(name)
 
 
 class Convergence:
@@ -86,8 +91,8 @@ class Convergence:
 
     def __init__(self, draws: Draws) -> None:
         picked, values, limits = {}, [], []
-        for name in draws.posterior:
-            picked[name], worst = _least_mixed(draws, name)
+        for name, places, worst in _least_mixed(draws):
+            picked[name] = places
             elements = math.prod(draws.posterior.variables[name].shape[2:])
             values.append(worst)
             limits.append(np.full(len(worst), _limit(elements, *draws.shape)))

@@ -107,6 +107,7 @@ def test_a_long_line_is_fitted_and_planned_without_holding_its_fields(seed, monk
     railway = cp.Railway(**costs, annual_tonnage=10, inspections_per_year=1)
     monkeypatch.setattr("companion.models.track.sampler._MOST_KEPT", 0)
     monkeypatch.setattr("companion.inference.draws._MOST_HELD", 200_000)
+    monkeypatch.setattr("companion.models.track.redrawn._RECENT_BYTES", 4_000_000)
 
     def planned():
         fit = cp.TrackGeometry().fit(records, draws=2000, seed=seed)

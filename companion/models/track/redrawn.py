@@ -13,7 +13,8 @@ from xarray.core import indexing
 from companion.inference.chains import Stored
 from companion.kernels.track import Data, State, redraw
 
-_RECENT = 4  # blocks: both states of two neighbouring segments
+_RECENT = 4  # blocks that are kept at least: both states of two neighbouring segments
+_RECENT_BYTES = 40_000_000  # enough for a piece of both fields, as Draws.parts cuts them
 
 
 def redrawn(data: Data, segments: np.ndarray, kept: Stored) -> list:
@@ -39,7 +40,9 @@ class _Blocks:
             found = np.empty((len(levels), block["stop"] - block["start"]), np.float32)
             room = State.of(self.data.arrays, np.empty(levels.shape[1]))
             redraw(self.data, room, place, levels, self.streams[at].flatten(), found)
-            self.recent = [(key, found), *self.recent][:_RECENT]
+            recent = [(key, found), *self.recent]
+            fitting = np.cumsum([x.nbytes for _, x in recent]).searchsorted(_RECENT_BYTES)
+            self.recent = recent[: np.clip(fitting, _RECENT, 100)]
         return found
 
 
