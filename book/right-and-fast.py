@@ -115,15 +115,15 @@ The posteriors agree: over the {len(mixed)} runs of peers that mixed, no mean di
 """)
 
 # %% [markdown]
-# Other work shared the machine, which can double even processor time, so a ratio is good only to
+# The machine is a virtual one, whose speed can halve from one minute to the next, so a ratio is good only to
 # within about half. The track's is the least sure, as nutpie ran once and barely mixed. On several
 # cores the ratios of the short fits are lower, since our checks and set-up do not spread over them.
 # This is where our time goes.
 #
 # | Work | Profile |
 # |:--|:--|
-# | Weibull | Sampling is a third of a fit that takes under 20 ms. The check of convergence is a fifth, and the rest is finding the mode, tuning and packing the draws. |
-# | Gamma process | A sweep takes 30 µs. Over a third goes on the likelihood, a third on placing each failure in a cell, and a fifth on drawing the increments. The paper's fixed guess and confidence leave a posterior that is easy for nutpie. |
+# | Weibull | Sampling is about a third of a fit that takes some 20 ms. The check of convergence is a fifth, and the rest is finding the mode, tuning and packing the draws. |
+# | Gamma process | No one step dominates a sweep. It works out the likelihood, places each failure in a cell, and draws the increments. The paper's fixed guess and confidence leave a posterior that is easy for nutpie. |
 # | Increasing hazard | Most is the trades between increments, each of which must wait for the last. |
 # | Track | Most is factoring each segment's banded precision, three or four times a sweep. |
 #
@@ -138,14 +138,16 @@ The posteriors agree: over the {len(mixed)} runs of peers that mixed, no mean di
 page.table(measured.best_fit())
 
 # %% [markdown]
-# lifelines is the quickest at both sizes. On 24 lives, most of our time goes on the plan, not the fit. On
-# 30,000 we are the slowest: the sampler visits every life over 10,000 times, and an optimiser far less often.
+# For each further table we are about level with lifelines, and ahead of `reliability`. lifelines starts sooner, as we
+# also load Numba. On 24 lives, most of our time goes on the plan. On 30,000 it goes on checking the file, since
+# the sampler [merges like lives](methods.md). With a covariate that has many distinct values it cannot, and we are slower.
 #
 # ### Waiting
 #
 # These are the processor seconds from starting Python to a plan. On a new install, they include
-# compiling, and the fit says so. Over half of that is Numba reading and typing the kernels in Python, so
-# it grows with their length. The import itself is quick because each name is loaded on first use.
+# compiling, and the fit says so. For a Dirichlet model, about a quarter is the imports and the work itself, and up to a third
+# is LLVM, whose lower levels of optimisation save nothing. The rest is Numba typing and translating the kernels in Python, which
+# grows with their length. A Weibull needs far fewer of them. The import itself is quick because each name is loaded on first use.
 
 # %% tags=["remove-input"]
 page.table(measured.waiting(), places=1)
@@ -157,22 +159,23 @@ say(
 # %% [markdown]
 # ### Reports
 #
-# These are whole runs of `companion run` with default options, by the clock, on two cores: the median of three.
+# These are whole runs of `companion run` with default options, by the clock, on two cores: the median of five.
 # The large files are simulated. The first three go through `machine-tools`, the counts through `rail-grinding`,
-# and the last through `fleet`, with its back-test and workbook. Only the smallest gets the Dirichlet process by default.
+# and the pipes' work orders through `fleet`, with its back-test and workbook. Only the smallest gets the Dirichlet process by default.
+# The last row is the smallest again, by the first release's code, in the same run.
 
 # %% tags=["remove-input"]
 page.table(measured.reports(), places=1)
 say(f"""
 About a third of the smallest goes on starting two Pythons and their imports. An age plan from 4,000 draws takes
-{measured.rows("reports")["plan_over_fit"][0]:.0f} times as long as its Weibull fit, as it integrates every draw's survival curve.
+{measured.rows("reports")["plan_over_fit"][0]:.1f} times as long as its Weibull fit, as it integrates every draw's survival curve.
 """)
 
 # %% [markdown]
 # ### Scale
 #
 # Each cell is a default fit, a decision, leave-one-out and DIC, in a process of its own. The sizes
-# are multiples of each paper's. The memory is the process's
+# are multiples of each paper's, or for a model with no paper, of a small fleet's. The memory is the process's
 # peak, of which about 0.4 GB is Python and its libraries. The alert limit is searched on 20 futures
 # here, and takes ten times as long on the default 200. A star marks a fit that warned that it had
 # not converged. The times are processor seconds on a shared machine, so take them as rough.
@@ -187,9 +190,10 @@ page.table(measured.scale())
 page.table(measured.growth())
 
 # %% [markdown]
-# A sweep's cost is linear in the records, and the number of sweeps hardly grows. It is a whole multiple of the
-# draws, so these ratios move in steps. Track's memory is mostly its sections' draws, which alone
-# take 0.95 GB at 100×. A quarter of the draws saves most of that, but is too few to pass the check.
+# A sweep's cost is linear in the records. The number of sweeps is a whole multiple of the draws, so these ratios move
+# in steps, and it hardly grows. The exception is a gamma process's learned confidence. At 100×, the baseline's jumps hold it
+# more tightly, and it needs twice the sweeps or more. Track's sections would take 0.95 GB at 100×, so their draws are
+# [made again when needed](methods.md). That adds about a third to the fit, and more to DIC.
 #
 # For many fits, {func}`~companion.fit_many` takes any executor: threads, processes, or a Dask cluster
 # (`pip install ".[dask]"`). The draws are those of a serial run, and a fit that fails is reported
