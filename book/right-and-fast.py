@@ -140,7 +140,7 @@ page.table(measured.best_fit())
 # %% [markdown]
 # For each further table we are about level with lifelines, and ahead of `reliability`. lifelines starts sooner, as we
 # also load Numba. On 24 lives, most of our time goes on the plan. On 30,000 it goes on checking the file, since
-# the sampler [merges like lives](methods.md). With a covariate that has many distinct values it cannot, and we are slower.
+# the sampler [merges like lives](methods.md). Where it cannot, its time grows with their number.
 #
 # ### Waiting
 #
