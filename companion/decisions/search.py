@@ -23,7 +23,12 @@ _NOISY = 0.02
 _SWAMPED = 0.3
 _SWAMPED_NOTE = (
     "Do not rely on this plan: a few extreme draws make up most of its expected cost, and more "
-    "draws will not help. Rule them out with a prior, such as shape=Gamma(8, 4) for a shape near 2."
+    "draws will not help. If you know that the part wears, say so with a prior, such as "
+    "shape=Gamma(8, 4) for a shape near 2."
+)
+_SURE = 0.95  # of the draws
+_ROUGH_NOTE = (
+    "The choice is sure, but the size of its cost is not: that rests on a few extreme draws."
 )
 
 
@@ -61,11 +66,14 @@ def best_plan(policy: TimedPolicy, aim: Aim) -> Plan[float]:
     capped = planned and optimum > longest * (1 - 1e-6)
     optimum_error = _optimum_error(cost, optimum) if planned and not capped else 0.0
     cost_error = error_of(at_optimum)
+    basis = Basis(policy, aim, pd.Index(times, name=policy.choice), longest)
 
     share = cost_error / at_optimum[0] if cost_error else 0.0
-    notes = reliability_notes(share, optimum_error / optimum) + aim.notes(capped)
+    is_sure = not planned and share > _NOISY and _nothing_pays(basis)
+    notes = [_ROUGH_NOTE] if is_sure else reliability_notes(share, optimum_error / optimum)
+    notes += aim.notes(capped)
     notes += dict.fromkeys(note for each in forecasts for note in each.notes)
-    if not planned and share <= _SWAMPED:
+    if not planned and (is_sure or share <= _SWAMPED):
         notes.append(policy.why_never(unplanned[0]))
     name = "optimum" if planned else "oldest age" if policy.repaired else "median life"
     notes += dict.fromkeys(filter(None, (each.caution_at(reference, name) for each in forecasts)))
@@ -76,8 +84,14 @@ def best_plan(policy: TimedPolicy, aim: Aim) -> Plan[float]:
         optimum_error=optimum_error,
         cost_error=cost_error,
         notes=tuple(notes),
-        basis=Basis(policy, aim, pd.Index(times, name=policy.choice), longest),
+        basis=basis,
     )
+
+
+def _nothing_pays(basis: Basis) -> bool:
+    """Say whether nearly every draw, taken alone, is best with no planned work."""
+    costs = basis.table.costs  # whose last choice is never
+    return bool(np.mean(costs.min(axis=1) >= costs[:, -1] * (1 - LEAST_SAVING)) >= _SURE)
 
 
 def reliability_notes(cost_error: float, optimum_error: float = 0.0) -> list[str]:

@@ -178,6 +178,18 @@ def test_a_setting_outside_the_records_is_flagged(seed):
     assert "outside the records (305 to 635)" in added and "outside" not in " ".join(inside)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("model", [cp.WeibullPH(), cp.AcceleratedLife("weibull")])
+def test_early_failures_alone_get_a_firm_never_and_no_call_for_a_prior(model, seed):
+    ages = [*np.geomspace(0.1, 400, 20), 2000]
+    frame = pd.DataFrame({"time": ages, "event": [1] * 20 + [0], "n": [1] * 20 + [8000]})
+    fit = model.fit(cp.read_lifetimes(frame, count="n"), seed=seed)
+    plan = cp.age_replacement(fit.forecast(), 1, 5)
+    assert plan.optimum == np.inf
+    notes = " ".join(plan.notes)
+    assert "The choice is sure" in notes and "wear is too slight" in notes and "Gamma" not in notes
+
+
 def test_with_no_young_units_the_plan_asks_for_a_prior_and_then_works(seed):
     # Made-up lives with shape 3 and scale 100, each watched for 30 from a late entry.
     entry = np.linspace(60, 100, 40)
