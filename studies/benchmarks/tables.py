@@ -79,7 +79,7 @@ def scale() -> pd.DataFrame:
     """Tabulate seconds and gigabytes against size. A star marks a fit that did not converge."""
     runs = rows("scale")
     cells = [
-        f"{number(run.seconds, 2)} s, {run.peak_gb:.1f} GB" + r"\*" * (not run.converged)
+        f"{number(run.seconds, 2)}\xa0s, {run.peak_gb:.1f}\xa0GB" + r"\*" * (not run.converged)
         for run in runs.itertuples()
     ]
     table = runs.assign(cell=cells).pivot(index="title", columns="size", values="cell").fillna("")
