@@ -103,7 +103,7 @@ show(
 # bulk effective sample size among the reported quantities, per second of processor time. Warm-up
 # counts and compiling does not. Our time is the whole call of `fit`, with its checks, and is the median over
 # several seeds, run before and after nutpie. The peers are PyMC with nutpie, and JAGS. They are centred and use sufficient
-# statistics, and PyMC sums the Dirichlet labels out. Slow peers run once, with longer chains.
+# statistics, and PyMC sums the Dirichlet labels out. Slow peers run fewer times, most only once, with longer chains.
 
 # %% tags=["remove-input"]
 page.table(measured.ratios())
